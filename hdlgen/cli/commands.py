@@ -9,7 +9,11 @@ import typer
 from hdlgen import __version__
 from hdlgen.board import DEFAULT_BAUD
 from hdlgen.cli.analog import analog
+from hdlgen.cli.building import build, generate, synth
+from hdlgen.cli.options import Baud, Json, Output, SpecPath
+from hdlgen.cli.run import run
 from hdlgen.cli.streams import print_json, printable
+from hdlgen.cli.verifying import verify
 from hdlgen.errors import InputError
 
 app = typer.Typer(
@@ -21,29 +25,9 @@ app = typer.Typer(
 )
 
 
-class SimulatorName(StrEnum):
-    verilator = "verilator"
-    icarus = "icarus"
-
-
 class AudioName(StrEnum):
     i2s = "i2s"
     sigma_delta = "sigma-delta"
-
-
-SpecPath = Annotated[Path, typer.Argument(metavar="SPEC", help="A TOML spec.", show_default=False)]
-Output = Annotated[
-    Path | None, typer.Option("-o", "--output", metavar="DIR", help="The core's folder.  [default: build/NAME]")
-]
-Simulator = Annotated[SimulatorName | None, typer.Option(help="By default Verilator, or Icarus where that cannot run.")]
-Waves = Annotated[bool, typer.Option("--waves", help="Keep the simulation's waveforms in the core's folder.")]
-Seeds = Annotated[int, typer.Option(min=1, max=100, metavar="N", help="Place and route with N seeds.")]
-Baud = Annotated[
-    int | None,
-    typer.Option(min=300, max=12_000_000, metavar="N", help=f"The serial link's rate.  [default: {DEFAULT_BAUD}]"),
-]
-# `entry.run` reads this flag, wherever it stands, and passes it down as the context's object.
-Json = Annotated[bool, typer.Option("--json", help="Print the result, or the error, as JSON.")]
 
 
 def _print_version(context: typer.Context, wanted: bool) -> None:
@@ -59,17 +43,6 @@ def _tell(context: typer.Context, text: str, **result: Any) -> None:
         print(printable(text))
 
 
-def _run(context: typer.Context, specs: list[Path], output: Path | None, **steps: Any) -> int:
-    from hdlgen.cli.jobs import Steps
-    from hdlgen.cli.summary import run_and_tell
-
-    return run_and_tell(specs, output, Steps(**steps), context.obj)
-
-
-def _simulation(simulator: SimulatorName | None, waves: bool) -> dict[str, Any]:
-    return {"simulator": simulator and simulator.value, "waves": waves}
-
-
 @app.callback()
 def options(
     version: Annotated[
@@ -80,77 +53,8 @@ def options(
     """A filter compiler for FPGAs. Start with `hdlgen new lowpass.toml`, then `hdlgen build lowpass.toml`."""
 
 
-@app.command()
-def build(
-    context: typer.Context,
-    spec: SpecPath,
-    output: Output = None,
-    simulator: Simulator = None,
-    waves: Waves = False,
-    seeds: Seeds = 1,
-    json: Json = False,
-) -> int:
-    """Generate, verify and synthesise, with one summary."""
-    return _run(context, [spec], output, verify=_simulation(simulator, waves), synth={"seeds": seeds})
-
-
-@app.command()
-def generate(context: typer.Context, spec: SpecPath, output: Output = None, json: Json = False) -> int:
-    """Write the Verilog, its manifest, a report and a test bench."""
-    return _run(context, [spec], output)
-
-
-@app.command()
-def verify(
-    context: typer.Context,
-    specs: Annotated[list[Path], typer.Argument(metavar="SPEC", help="TOML specs.", show_default=False)],
-    output: Output = None,
-    simulator: Simulator = None,
-    waves: Waves = False,
-    json: Json = False,
-) -> int:
-    """Simulate the Verilog against the model and the mask.
-
-    Verilog that you have edited is checked as it is. With several specs, each core goes in DIR/NAME.
-    """
-    return _run(context, specs, output, verify=_simulation(simulator, waves), keep_edits=True)
-
-
-@app.command()
-def synth(context: typer.Context, spec: SpecPath, output: Output = None, seeds: Seeds = 1, json: Json = False) -> int:
-    """Place and route: area, clock rate, and a check of the netlist.
-
-    Verilog that you have edited is checked as it is.
-    """
-    return _run(context, [spec], output, synth={"seeds": seeds}, keep_edits=True)
-
-
-@app.command()
-def run(
-    context: typer.Context,
-    spec: SpecPath,
-    source: Annotated[Path, typer.Argument(metavar="IN", help="A .wav, .npy, .csv, .txt or packed .pdm file.")],
-    destination: Annotated[Path, typer.Argument(metavar="OUT", help="Any of the same kinds.")],
-    rtl: Annotated[bool, typer.Option("--rtl", help="Simulate the Verilog, and compare it with the model.")] = False,
-    port: Annotated[
-        str | None, typer.Option(metavar="DEVICE", help="Use the board on this port, and compare it with the model.")
-    ] = None,
-    baud: Baud = None,
-    timeout: Annotated[
-        int | None,
-        typer.Option(min=1, max=3600, metavar="SECONDS", help="How long a board may be silent.  [default: 3]"),
-    ] = None,
-    json: Json = False,
-) -> int:
-    """Run a recording through the model, the Verilog or a board."""
-    if rtl and port is not None:
-        raise InputError("--rtl and --port do not go together", remedy="Keep one of the two.")
-    if port is None and (baud or timeout):
-        raise InputError("--baud and --timeout have no meaning without --port", remedy="Add it, or remove them.")
-    from hdlgen.cli.running import Port, run_and_tell
-
-    board = None if port is None else Port(port, baud or DEFAULT_BAUD, timeout or 3)
-    return run_and_tell(spec, source, destination, rtl, board, context.obj)
+for command in (build, generate, verify, synth, run):
+    app.command()(command)
 
 
 @app.command()
