@@ -1,12 +1,13 @@
 """A CIC's integrators and combs: where their carry chains are cut, and whether the combs share a subtractor."""
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from math import floor
 
 from hdlgen.fixed.cic import CicWords
+from hdlgen.plan.alternatives import Alternatives, alternative
 from hdlgen.plan.budget import Budget
 from hdlgen.plan.cic.factor import tag_bits
 from hdlgen.plan.cost import Cost, total
@@ -34,6 +35,7 @@ class CicPlan:
     chain: int
     shared: bool = False
     gap: int = 1
+    alternatives: Alternatives = field(default=(), compare=False)
 
     @cached_property
     def cuts(self) -> tuple[int, ...]:
@@ -138,7 +140,9 @@ def plan_cic(words: CicWords, budget: Budget, parts: int) -> CicPlan:
     gap = -(-(cic.combs + 1) // (cic.factors[0] if budget.turns == 1 else 1))
     if cic.combs > 1 and gap <= (1 if cic.interpolates else floor(budget.interval)):
         plans.append(plan(shared=True, gap=gap))
-    return min(plans, key=lambda each: each.cost.cells)
+    ranked = sorted(plans, key=lambda each: each.cost.cells)
+    forms = {True: "combs on one subtractor", False: "a subtractor for each comb"}
+    return replace(ranked[0], alternatives=tuple(alternative(forms[each.shared], each.cost, budget) for each in ranked))
 
 
 def _chain_bits(budget: Budget) -> int:

@@ -6,6 +6,7 @@ from itertools import product
 from math import ceil
 
 from hdlgen.fixed.farrow import FarrowWords
+from hdlgen.plan.alternatives import Alternatives, alternative, rank
 from hdlgen.plan.budget import Budget
 from hdlgen.plan.chain import plan_chain
 from hdlgen.plan.farrow.horner import HornerPlan
@@ -21,6 +22,7 @@ class FarrowPlan:
     branches: FirPlan
     horner: HornerPlan
     blocks: tuple[BlockPlan, ...]
+    alternatives: Alternatives = ()
 
     @property
     def architecture(self) -> str:
@@ -30,14 +32,12 @@ class FarrowPlan:
 
 
 def plan_farrow(words: FarrowWords, budget: Budget, options: FirOptions) -> FarrowPlan:
-    def rank(plan: FarrowPlan) -> tuple[bool, float]:
-        cost = plan_chain(plan.blocks, budget.interval, budget.target, backpressure=False).cost
-        return not budget.fits(cost), cost.cells
-
     pairs = product(_branches(words, budget, options), _horners(words, budget, options))
-    return min(
-        (plan for (fir, front), horner in pairs for plan in _joined(words, budget, fir, front, horner)), key=rank
-    )
+    plans = (plan for (fir, front), horner in pairs for plan in _joined(words, budget, fir, front, horner))
+    costs = {plan: plan_chain(plan.blocks, budget.interval, budget.target, backpressure=False).cost for plan in plans}
+    ranked = sorted(costs, key=lambda plan: rank(costs[plan], budget))
+    costed = tuple(alternative(plan.architecture, costs[plan], budget) for plan in ranked)
+    return replace(ranked[0], alternatives=costed)
 
 
 def _branches(

@@ -9,6 +9,7 @@ from typing import Literal, NoReturn
 from hdlgen.errors import UnmetError
 from hdlgen.fixed.narrowing import Narrowing
 from hdlgen.limits import MAX_PARALLEL_PRODUCTS
+from hdlgen.plan.alternatives import Alternative, Alternatives, alternative, rank
 from hdlgen.plan.budget import Budget
 from hdlgen.plan.cost import Cost, total
 from hdlgen.plan.fir.arrangements import Arrangement, arrangements
@@ -37,6 +38,7 @@ class FirPlan:
     engine: DirectPlan | TransposedPlan
     blocks: tuple[BlockPlan, ...]
     remark: str
+    alternatives: Alternatives = ()
 
     @cached_property
     def cost(self) -> Cost:
@@ -88,22 +90,32 @@ class _Chooser:
         self.network = network
         self.arrangements = list(arrangements(network, budget.interval, flagged=narrowing.flagged))
         self.fewest_multipliers: int | None = None
+        self._costed: list[Alternative] = []
 
     def cheapest(self, kinds: list[bool]) -> FirPlan | None:
+        best = self._search(kinds)
+        if best is None:
+            return None
+        return replace(best, alternatives=(alternative(best.architecture, best.cost, self.budget), *self._costed))
+
+    def _search(self, kinds: list[bool]) -> FirPlan | None:
         direct = self._direct(kinds) if self.options.architecture != "transposed" else ()
         best = min(filter(self._within_limit, direct), key=self._rank, default=None)
         if self.options.architecture == "direct":
             return best
         for arrangement, engine in self._transposed(kinds):
             least = engine.least_cost
-            if best is None or (not self.budget.fits(least), least.cells) < self._rank(best):
+            if best is None or rank(least, self.budget) < self._rank(best):
                 plan = self._plan(arrangement, engine)
                 if self._within_limit(plan) and (best is None or self._rank(plan) < self._rank(best)):
                     best = plan
+            else:
+                form = f"parallel transposed form, {'hard multipliers' if engine.hard else 'shared adder graph'}"
+                self._costed.append(replace(alternative(form, least, self.budget), at_least=True))
         return best
 
     def _rank(self, plan: FirPlan) -> tuple[bool, float]:
-        return not self.budget.fits(plan.cost), plan.cost.cells
+        return rank(plan.cost, self.budget)
 
     def _plan(self, arrangement: Arrangement, engine: DirectPlan | TransposedPlan) -> FirPlan:
         return FirPlan(engine, arrangement.around(engine, self.narrowing, self.budget.target), arrangement.remark)
@@ -113,7 +125,10 @@ class _Chooser:
             return False
         used = max(plan.engine.multipliers, plan.cost.multipliers)
         self.fewest_multipliers = min(used, self.fewest_multipliers or used)
-        return not isinstance(self.options.multipliers, int) or used <= self.options.multipliers
+        within = not isinstance(self.options.multipliers, int) or used <= self.options.multipliers
+        objection = "takes more multipliers than are allowed" * (not within)
+        self._costed.append(alternative(plan.architecture, plan.cost, self.budget, objection))
+        return within
 
     def _direct(self, kinds: list[bool]) -> Iterator[FirPlan]:
         variants = list(self._variants())

@@ -8,6 +8,7 @@ from math import floor
 
 from hdlgen.errors import UnmetError
 from hdlgen.fixed.iir.network import Network
+from hdlgen.plan.alternatives import Alternatives, alternatives, rank
 from hdlgen.plan.budget import Budget
 from hdlgen.plan.cost import Cost, total
 from hdlgen.plan.iir.parallel import ParallelPlan, Wiring
@@ -36,6 +37,7 @@ class IirPlan:
     adders: int
     soft_multipliers: int = 0
     notes: tuple[str, ...] = ()
+    alternatives: Alternatives = ()
 
     @cached_property
     def cost(self) -> Cost:
@@ -60,7 +62,8 @@ def plan_iir(network: Network, parts: int, budget: Budget, options: IirOptions) 
             key=key,
             remedy="Raise the clock, or remove the key to get shifts and adds.",
         )
-    return min(plans, key=lambda plan: (not budget.fits(plan.cost), plan.cost.cells))
+    ranked = sorted(plans, key=lambda plan: rank(plan.cost, budget))
+    return replace(ranked[0], alternatives=alternatives(ranked, budget))
 
 
 def _parallel(network: Network, parts: int, budget: Budget) -> IirPlan:

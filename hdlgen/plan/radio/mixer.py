@@ -1,10 +1,11 @@
 """The cheapest mixer: its look-ups and its products are each shared over as many clocks as pays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import floor
 
 from hdlgen.fixed.oscillator import Mixing, Periodic
+from hdlgen.plan.alternatives import Alternatives, alternatives, rank
 from hdlgen.plan.budget import Budget
 from hdlgen.plan.cost import Cost
 from hdlgen.plan.delays import plan_delay
@@ -25,6 +26,7 @@ class MixerPlan(MixingPlan):
     oscillator: PeriodPlan | AccumulatorPlan
     multiplier: MultiplierPlan
     slots: int
+    alternatives: Alternatives = field(default=(), compare=False)
 
     @property
     def sharing(self) -> Sharing:
@@ -99,4 +101,5 @@ def plan_mixer(mixing: Mixing, budget: Budget, choice: MultiplierChoice) -> Mixe
         for multiplier in multipliers
         for slots in range(1, min(most_slots, products) + 1)
     )
-    return min(plans, key=lambda plan: (not budget.fits(plan.cost), plan.cost.cells))
+    ranked = sorted(plans, key=lambda plan: rank(plan.cost, budget))
+    return replace(ranked[0], alternatives=alternatives(ranked, budget))

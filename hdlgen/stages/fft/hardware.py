@@ -1,10 +1,11 @@
 """What every stage on frames does alike: choose an architecture for the clock, and say what it is."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hdlgen.errors import InputError, UnmetError
 from hdlgen.fixed.fft.transform import MOST_PRECISION
+from hdlgen.plan.alternatives import Alternatives, alternative, rank
 from hdlgen.plan.fft.engines import Architecture, Engine, architectures
 from hdlgen.plan.fft.frames import FramesPlan, Site
 from hdlgen.spec.units import format_frequency
@@ -26,6 +27,7 @@ class Options:
 class Hardware:
     architecture: Architecture
     block: FramesPlan
+    alternatives: Alternatives = ()
 
     @property
     def description(self) -> str:
@@ -56,8 +58,12 @@ def choose_hardware(
         if options.architecture in ("auto", architecture):
             choices.append(Hardware(architecture, _block(setting, framing, plan(architecture, site))))
     _check_pace(setting, choices)
-    quick = (each for each in choices if each.block.gap <= budget.interval)
-    return min(quick, key=lambda each: (not budget.fits(each.block.cost), each.block.cost.cells))
+    choices.sort(key=lambda each: (each.block.gap > budget.interval, rank(each.block.cost, budget)))
+    costed = []
+    for each in choices:
+        objection = f"too slow: {each.block.gap} clocks a sample" * (each.block.gap > budget.interval)
+        costed.append(alternative(each.description, each.block.cost, budget, objection))
+    return replace(choices[0], alternatives=tuple(costed))
 
 
 def _block(setting: Setting, framing: Framing, engine: Engine) -> FramesPlan:
