@@ -1,26 +1,51 @@
 """The arguments of `build`, `generate` and `synth`."""
 
+from typing import Annotated
+
 import typer
 
 from hdlgen.cli.options import Json, Output, Seeds, Simulator, SpecPath, Waves, run_steps, simulation_options
+
+Extras = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--with",
+        metavar="NAME",
+        help="Also write vhdl, testbench, fusesoc, constraints, snippet, or the coefficients as coe, mif, mem, c or "
+        "csv; or all. Repeat it, or use commas.",
+    ),
+]
+
+
+def _checked(extras: list[str] | None) -> list[str]:
+    """A wrong name is refused before any time goes on the design."""
+    if not extras:
+        return []
+    from hdlgen.export.extras import read_extras
+
+    return read_extras(extras, key="--with")
 
 
 def build(
     context: typer.Context,
     spec: SpecPath,
     output: Output = None,
+    extras: Extras = None,
     simulator: Simulator = None,
     waves: Waves = False,
     seeds: Seeds = 1,
     json: Json = False,
 ) -> int:
     """Generate, verify and synthesise, with one summary."""
-    return run_steps(context, [spec], output, verify=simulation_options(simulator, waves), synth={"seeds": seeds})
+    verify = simulation_options(simulator, waves)
+    return run_steps(context, [spec], output, extras=_checked(extras), verify=verify, synth={"seeds": seeds})
 
 
-def generate(context: typer.Context, spec: SpecPath, output: Output = None, json: Json = False) -> int:
+def generate(
+    context: typer.Context, spec: SpecPath, output: Output = None, extras: Extras = None, json: Json = False
+) -> int:
     """Write the Verilog, its manifest, a report and a test bench."""
-    return run_steps(context, [spec], output)
+    return run_steps(context, [spec], output, extras=_checked(extras))
 
 
 def synth(context: typer.Context, spec: SpecPath, output: Output = None, seeds: Seeds = 1, json: Json = False) -> int:

@@ -25,6 +25,7 @@ class Steps:
     verify: dict[str, Any] | None = None
     synth: dict[str, Any] | None = None
     keep_edits: bool = False
+    extras: Sequence[str] = ()
 
 
 @dataclass
@@ -41,6 +42,7 @@ class Job:
     edited: bool = False
     remarks: list[str] = field(default_factory=list)
     fault: HdlgenError | None = None
+    extra_paths: Sequence[str] = ()
 
     @property
     def exit_status(self) -> int:
@@ -51,7 +53,8 @@ class Job:
 
     @property
     def notes(self) -> list[str]:
-        return [*self.remarks, *(self.core.notes if self.core else ())]
+        extras = [f"Also written: {', '.join(self.extra_paths)}."] if self.extra_paths else []
+        return [*self.remarks, *(self.core.notes if self.core else ()), *extras]
 
     def run(self, steps: Steps) -> None:
         try:
@@ -63,11 +66,14 @@ class Job:
     def _generate(self, steps: Steps) -> hdlgen.Core:
         _log.info("Designing %s", self.spec.name)
         from hdlgen.export import has_edited_verilog, write_core
+        from hdlgen.export.extras import recorded
 
         core = hdlgen.generate(self.spec)
         _log.info("Writing %s", self.folder)
         self.edited = steps.keep_edits and has_edited_verilog(core, self.folder)
-        write_core(core, self.folder, keep_verilog=self.edited)
+        write_core(core, self.folder, keep_verilog=self.edited, extras=steps.extras)
+        if steps.extras:
+            self.extra_paths = [path for paths in recorded(self.folder).values() for path in paths]
         self.core, self.findings = core, core.findings()
         if self.edited:
             _log.warning("%s.v differs from what this spec generates. It is checked as it is.", core.name)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hdlgen.export.extras import files_of_extras, read_extras
 from hdlgen.export.folder import install
 from hdlgen.export.ledger import digest, holds, read_json, read_ledger
 from hdlgen.export.report import render_report
@@ -22,16 +24,18 @@ def write_core(
     synthesis: Any = None,
     *,
     keep_verilog: bool = False,
+    extras: str | Iterable[str] = (),
 ) -> None:
-    """Write the Verilog, manifest, report and bench, all or nothing. `keep_verilog` spares a user's edited file."""
+    """Write the Verilog, manifest, report, bench and extras, all or nothing. `keep_verilog` spares an edited file."""
     from hdlgen.verify import bench_files
 
-    verilog = f"{core.name}.v"
+    asked, verilog = read_extras(extras), f"{core.name}.v"
     files: dict[str, str | bytes] = {
         verilog: core.verilog(),
         "report.html": render_report(core, verification, synthesis),
         **core.extra_files(),
         **bench_files(core),
+        **files_of_extras(core, Path(folder), asked),
         "manifest.json": json.dumps(core.manifest(), indent=1) + "\n",
     }
     install(Path(folder), files, leave=[verilog] if keep_verilog else [])
