@@ -1,0 +1,1 @@
+"""Coefficient files, as tools and people write them."""
