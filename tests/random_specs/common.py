@@ -2,10 +2,21 @@
 
 ROUNDINGS = ("half_even", "half_up", "half_away", "floor", "toward_zero")
 TARGETS = ("generic", "hx8k", "up5k", "ecp5", "xc7", "gowin")
+_IN_HERTZ = {"sample_rate", "clock", "output_rate", "passband", "stopband", "cutoff", "frequency", "carrier", "zero"}
+_IN_HERTZ |= {"bandwidth", "compensate"}
 
 
 def pick(rng, *choices):
     return choices[rng.integers(len(choices))]
+
+
+def at_rate(keys, scale, in_hertz=False):
+    """A copy of a spec or a stage, with every frequency times `scale`."""
+    if isinstance(keys, dict):
+        return {key: at_rate(value, scale, key in _IN_HERTZ) for key, value in keys.items()}
+    if isinstance(keys, list):
+        return [at_rate(value, scale, in_hertz) for value in keys]
+    return keys * scale if in_hertz else keys
 
 
 def lopsided_taps(rng, length, bits):
