@@ -7,10 +7,7 @@ from hdlgen.core import Core
 
 def words_owed(core: Core, words: int) -> int:
     """Output words for the first so many input words."""
-    samples = words * core.input.lanes
-    for stage in core.stages:
-        samples = stage.design.owed(samples, core.channels) // stage.output.lanes * stage.output.lanes
-    return samples // core.output.lanes
+    return core.owed(words * core.input.lanes) // core.output.lanes
 
 
 def longest_burst(core: Core) -> int:

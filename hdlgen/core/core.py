@@ -1,6 +1,6 @@
 """A generated core."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -13,13 +13,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hdlgen.core import description
-from hdlgen.core.arrays import as_columns, from_columns
+from hdlgen.core.arrays import as_columns, check_controls, from_columns
 from hdlgen.core.responses import Cascade, MaskView
 from hdlgen.errors import InputError
 from hdlgen.findings import Control, Finding, Trial
 from hdlgen.fixed.formats import Format
 from hdlgen.fixed.samples import Change, Integers, Samples
 from hdlgen.model.codes import decode, encode
+from hdlgen.model.streams import in_words
 from hdlgen.plan.budget import Budget
 from hdlgen.plan.chain import ChainPlan
 from hdlgen.plan.cost import Cost
@@ -52,12 +53,8 @@ class Core:
     def model(self, samples: ArrayLike, changes: Sequence[Change] = ()) -> NDArray[Any]:
         """The integer codes that the hardware gives for these codes, from reset."""
         values, by_column = as_columns(samples, self.input, self.channels)
-        names = [control.name for control in self.controls]
-        for change in changes:
-            if change.control not in names:
-                remedy = f"It has {', '.join(names)}." if names else "Pass no changes."
-                raise InputError(f"the core has no control {change.control!r}", key="changes", remedy=remedy)
-        result = self._through(values, changes, whole_words=False)
+        check_controls(changes, self.controls)
+        result = self.stages[-1].gathered(self._through([values], changes, whole_words=False))
         return from_columns(result.values, self.output, self.channels if by_column else None)
 
     def response(self, frequencies: ArrayLike) -> Complex:
@@ -84,11 +81,11 @@ class Core:
                 return list(control.words(taps))
         raise InputError("the taps are fixed", key="reloadable", source=self.spec.source, remedy="Set it to true.")
 
-    def write(self, folder: str | PathLike[str]) -> None:
-        """Write the Verilog, the manifest, the report and the bench, all or nothing."""
+    def write(self, folder: str | PathLike[str], *, extras: str | Iterable[str] = ()) -> None:
+        """Write the Verilog, the manifest, the report, the bench and any `extras` (as `--with`), all or nothing."""
         from hdlgen.export import write_core
 
-        write_core(self, Path(folder))
+        write_core(self, Path(folder), extras=extras)
 
     def __repr__(self) -> str:
         return f"<Core {self.name}: {' → '.join(stage.design.kind for stage in self.stages)}>"
@@ -178,27 +175,31 @@ class Core:
 
     def run(self, values: Integers, changes: Sequence[Change] = ()) -> Samples:
         """The model on integer columns, giving only the whole words that the hardware owes."""
-        return self._through(values, changes, whole_words=True)
+        return self.stages[-1].gathered(self.stream([values], changes))
 
-    def _through(self, values: Integers, changes: Sequence[Change], *, whole_words: bool) -> Samples:
-        result, changes = Samples(decode(values, self.input)), sorted(changes, key=lambda change: change.at)
+    def stream(self, chunks: Iterable[Integers], changes: Sequence[Change] = ()) -> Iterator[Samples]:
+        """The same bits as `run`, for chunks of any size and in bounded memory."""
+        return self._through(chunks, changes, whole_words=True)
+
+    def owed(self, inputs: int) -> int:
+        """How many samples `run` gives for so many, while the controls keep their first values."""
         for stage in self.stages:
-            given = result.values
-            result = stage.run(given, changes)
+            inputs = self._owed_by(stage, inputs, ()) // stage.output.lanes * stage.output.lanes
+        return inputs
+
+    def _owed_by(self, stage: Stage, inputs: int, changes: Sequence[Change]) -> int:
+        return stage.owed(inputs, changes) if stage.owed else stage.design.owed(inputs, self.channels)
+
+    def _through(
+        self, chunks: Iterable[Integers], changes: Sequence[Change], *, whole_words: bool
+    ) -> Iterator[Samples]:
+        results: Iterator[Samples] = (Samples(decode(values, self.input)) for values in chunks)
+        changes = sorted(changes, key=lambda change: change.at)
+        for stage in self.stages:
             lanes = stage.output.lanes if whole_words else 1
-            count = len(result.values) // lanes * lanes
-            result = Samples(result.values[:count], None if result.user is None else result.user[:count])
-            if stage is self.stages[-1]:
-                break
-            # A control may change the stage's own rate, and then only running it tells where a later one's falls.
-            owed = [
-                len(stage.run(given[: change.at], changes).values)
-                if stage.controls
-                else stage.design.owed(change.at, self.channels)
-                for change in changes
-            ]
-            changes = [replace(change, at=at // lanes * lanes) for change, at in zip(changes, owed, strict=True)]
-        return result
+            results = in_words(stage.stream((result.values for result in results), changes), lanes)
+            changes = [replace(each, at=self._owed_by(stage, each.at, changes) // lanes * lanes) for each in changes]
+        return results
 
     def trials(self) -> list[Trial]:
         """The first stage's own, and the sign patterns that drive it, and then the whole chain, to their extremes."""

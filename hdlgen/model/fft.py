@@ -1,7 +1,10 @@
 """The FFT and the operations on frames around it, on arrays of (frame, channel, place, part)."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
+from hdlgen.chunks import in_blocks
 from hdlgen.fixed.fft.convolution import Convolution
 from hdlgen.fixed.fft.exponent import BlockExponent
 from hdlgen.fixed.fft.spectrum import Spectrum
@@ -11,12 +14,19 @@ from hdlgen.fixed.fft.weights import Weights, bit_reversal
 from hdlgen.fixed.narrowing import Narrowing
 from hdlgen.fixed.samples import Integers, Samples, integer_type
 from hdlgen.model.narrow import narrow
+from hdlgen.model.state import History
 
 
 def to_frames(values: Integers, size: int, channels: int) -> Integers:
     """The whole frames in a stream."""
     count = len(values) // (size * channels)
     return values[: count * size * channels].reshape(count, size, channels, values.shape[1]).swapaxes(1, 2)
+
+
+def in_frames(chunks: Iterable[Integers], size: int, channels: int) -> Iterator[Integers]:
+    """The whole frames, a few at a time."""
+    blocks = in_blocks(chunks, size * channels)
+    return (to_frames(values, size, channels) for values in blocks if len(values) >= size * channels)
 
 
 def to_stream(frames: Integers) -> Integers:
@@ -77,17 +87,21 @@ def spectra(frames: Integers, spectrum: Spectrum, *, reversed_output: bool) -> S
     return normalised(bins, spectrum.exponent) if spectrum.exponent else narrow(to_stream(bins), spectrum.narrowing)
 
 
-def convolved(frames: Integers, convolution: Convolution) -> Samples:
-    """The stream that a filter by spectra gives. Where frames overlap, `frames` are its hops."""
-    overlap, hop = convolution.overlap, convolution.hop
-    if overlap != "none":
-        halves = [_previous(frames), frames] if overlap == "overlap_save" else [frames, np.zeros_like(frames)]
-        frames = np.concatenate(halves, axis=2)
-    spectrum = rounded(transformed(frames, convolution.forward), convolution.spectrum)
-    product = bit_reversed(weighted(spectrum, convolution.weights, convolution.product))
-    result = bit_reversed(transformed(product, convolution.inverse))[..., : convolution.narrowing.output.parts]
-    kept = result[:, :, :hop] + _previous(result[:, :, hop:]) if overlap == "overlap_add" else result[:, :, -hop:]
-    return narrow(to_stream(kept), convolution.narrowing)
+def convolved(chunks: Iterable[Integers], convolution: Convolution) -> Iterator[Samples]:
+    """The stream that a filter by spectra gives for chunks of frames. Where frames overlap, these are its hops."""
+    overlap, hop, last_frame = convolution.overlap, convolution.hop, History(1)
+    for frames in chunks:
+        if overlap == "overlap_save":
+            frames = np.concatenate([last_frame.delayed(frames), frames], axis=2)
+        elif overlap == "overlap_add":
+            frames = np.concatenate([frames, np.zeros_like(frames)], axis=2)
+        spectrum = rounded(transformed(frames, convolution.forward), convolution.spectrum)
+        product = bit_reversed(weighted(spectrum, convolution.weights, convolution.product))
+        result = bit_reversed(transformed(product, convolution.inverse))[..., : convolution.narrowing.output.parts]
+        kept = result[:, :, -hop:]
+        if overlap == "overlap_add":
+            kept = result[:, :, :hop] + last_frame.delayed(kept)
+        yield narrow(to_stream(kept), convolution.narrowing)
 
 
 def _one_sided(frames: Integers, transform: Transform, split: Split) -> Integers:
@@ -98,10 +112,6 @@ def _one_sided(frames: Integers, transform: Transform, split: Split) -> Integers
     result = even + odd
     result[:, :, 0, 1] = even[:, :, 0, 0] - odd[:, :, 0, 0]
     return result
-
-
-def _previous(frames: Integers) -> Integers:
-    return np.concatenate([np.zeros_like(frames[:1]), frames[:-1]])
 
 
 def _times_j(values: Integers, sign: int) -> Integers:

@@ -1,14 +1,21 @@
 """The exact integer convolution, with its rate change."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import gcd
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from hdlgen.chunks import CHUNK_ROWS
 from hdlgen.fixed.fir import FirFilter, TapSet
 from hdlgen.fixed.formats import Range
 from hdlgen.fixed.samples import EXACT_FLOAT_BITS, Integers, integer_type
+from hdlgen.model.state import History, by_rounds
+
+# Each phase of an interpolator costs a call, so it gives up to so many chunks at once.
+_MOST_CHUNKS = 8
+# With fewer outputs than this for each channel, one call for all channels is quicker.
+_WORTH_A_CALL = 64
 
 
 def outputs_owed(inputs: int, up: int, down: int, channels: int) -> int:
@@ -19,45 +26,75 @@ def outputs_owed(inputs: int, up: int, down: int, channels: int) -> int:
 
 
 def convolve(
-    values: Integers, source: Range, fir: FirFilter, channels: int, switches: Sequence[tuple[int, TapSet]] = ()
-) -> Integers:
-    """The outputs owed for interleaved `values`. Each switch gives the taps from that output on."""
-    count, parts = values.shape
-    bits = max(fir.output_range(source, parts).signed_bits, source.signed_bits)
-    # Floats are far quicker, and exact while every partial sum fits their mantissa.
-    kind = np.float64 if bits <= EXACT_FLOAT_BITS else integer_type(bits)
-    padded = np.zeros((-(-count // channels) * channels, parts), kind)
-    padded[:count] = values
-    by_channel = padded.reshape(-1, channels, parts)
-    result = _filtered(by_channel, fir.sets[0], fir)
-    for start, taps in switches:
-        result[start:] = _filtered(by_channel, taps, fir)[start:]
-    return result[: outputs_owed(count, fir.up, fir.down, channels)].astype(integer_type(bits), copy=False)
+    chunks: Iterable[Integers],
+    source: Range,
+    fir: FirFilter,
+    channels: int,
+    switches: Sequence[tuple[int, TapSet]] = (),
+) -> Iterator[Integers]:
+    """The outputs owed for interleaved samples. Each switch gives the taps from that output on."""
+    convolver = Convolver(source, fir, switches)
+    return by_rounds(chunks, channels, convolver.take, lambda inputs: outputs_owed(inputs, fir.up, fir.down, channels))
 
 
-def _filtered(by_channel: Integers, taps: TapSet, fir: FirFilter) -> Integers:
-    rounds, channels, parts = by_channel.shape
-    result = np.zeros((-(-rounds * fir.up // fir.down), channels, fir.output_parts(parts)), by_channel.dtype)
-    if rounds:
-        for (to, part), branch in taps.branches(parts).items():
-            weights = np.array(branch, by_channel.dtype)
-            for channel in range(channels):
-                _add_polyphase(result[:, channel, to], by_channel[:, channel, part], weights, fir.up, fir.down)
-    return result.reshape(-1, result.shape[2])
+class Convolver:
+    """A filter and its history, for rounds of (instant, channel, part)."""
+
+    def __init__(self, source: Range, fir: FirFilter, switches: Sequence[tuple[int, TapSet]] = ()) -> None:
+        self._source, self._fir = source, fir
+        self._switches = [(0, fir.sets[0]), *switches]
+        self._reach = -(-fir.length // fir.up) - 1
+        self._history = History(self._reach)
+        self._bits = 0
+        self._branches: dict[int, dict[tuple[int, int], Integers]] = {}
+
+    def take(self, rounds: Integers, first: int) -> Iterator[Integers]:
+        fir, (count, channels, parts) = self._fir, rounds.shape
+        self._bits = self._bits or max(fir.output_range(self._source, parts).signed_bits, self._source.signed_bits)
+        # Floats are far quicker, and exact while every partial sum fits their mantissa.
+        kind = np.float64 if self._bits <= EXACT_FLOAT_BITS else integer_type(self._bits)
+        signal = self._history.before(rounds.astype(kind))
+        start, end = (-(-instant * fir.up // fir.down) for instant in (first, first + count))
+        most = max(CHUNK_ROWS * min(fir.up, _MOST_CHUNKS) // channels, 1)
+        for instant in range(start, end, most):
+            outputs = range(instant, min(instant + most, end))
+            yield self._switched(signal, first, outputs).astype(integer_type(self._bits), copy=False)
+
+    def _switched(self, signal: Integers, first: int, outputs: range) -> Integers:
+        channels = signal.shape[1]
+        starts = [start - outputs.start * channels for start, _ in self._switches]
+        present = max(index for index, start in enumerate(starts) if start <= 0)
+        result = self._filtered(signal, first, outputs, present)
+        samples = result.reshape(-1, result.shape[2])
+        for index, start in enumerate(starts):
+            if index > present and start < len(samples):
+                samples[start:] = self._filtered(signal, first, outputs, index).reshape(samples.shape)[start:]
+        return result
+
+    def _filtered(self, signal: Integers, first: int, outputs: range, switch: int) -> Integers:
+        fir, (_, channels, parts) = self._fir, signal.shape
+        if switch not in self._branches:
+            branches = self._switches[switch][1].branches(parts)
+            self._branches[switch] = {path: np.array(taps, signal.dtype) for path, taps in branches.items()}
+        result = np.zeros((len(outputs), channels, fir.output_parts(parts)), signal.dtype)
+        time = outputs.start * fir.down - (first - self._reach) * fir.up
+        for (to, part), taps in self._branches[switch].items():
+            _add_polyphase(result[..., to], signal[..., part], taps, time, fir.up, fir.down)
+        return result
 
 
-def _add_polyphase(result: Integers, signal: Integers, taps: Integers, up: int, down: int) -> None:
+def _add_polyphase(result: Integers, signal: Integers, taps: Integers, time: int, up: int, down: int) -> None:
+    """A column is a channel. The first output lies at `time` in the up-sampled signal."""
     common = gcd(up, down)
     period, stride = up // common, down // common
-    history = -(-len(taps) // up) - 1
-    padded = np.concatenate([np.zeros(history, signal.dtype), signal])
     for first in range(min(period, len(result))):
-        newest, phase = divmod(first * down, up)
-        branch = taps[phase::up]
+        newest, phase = divmod(time + first * down, up)
+        branch, sums = taps[phase::up], result[first::period]
         if not len(branch):
             continue
-        reach = padded[history + newest - len(branch) + 1 :]
-        if stride == 1:
-            result[first::period] += np.convolve(reach, branch, "valid")
+        reach = signal[newest - len(branch) + 1 : newest + (len(sums) - 1) * stride + 1]
+        if stride == 1 and (len(sums) >= _WORTH_A_CALL or signal.shape[1] == 1):
+            for channel in range(signal.shape[1]):
+                sums[:, channel] += np.convolve(reach[:, channel], branch, "valid")
         else:
-            result[first::period] += sliding_window_view(reach, len(branch))[::stride] @ branch[::-1]
+            sums += (sliding_window_view(reach.T, len(branch), axis=1)[:, ::stride] @ branch[::-1]).T

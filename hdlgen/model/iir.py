@@ -3,12 +3,13 @@
 One loop serves both ways: compiled by numba on int64 for long runs, and plain on Python's integers for the rest.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import Any
 
 import numpy as np
 
+from hdlgen.chunks import in_blocks
 from hdlgen.fixed.iir.network import Network, Node
 from hdlgen.fixed.samples import Integers, integer_type
 
@@ -23,25 +24,31 @@ _SLOTS = 3
 Step = tuple[int, int, int, int]
 
 
-def run_network(network: Network, values: Integers, channels: int) -> Integers:
-    """`values` has a row for each sample, channels interleaved. Each of its columns gives one for each output."""
+def run_network(network: Network, chunks: Iterable[Integers], channels: int) -> Iterator[Integers]:
+    """A chunk has a row for each sample, channels interleaved. Each of its columns gives one for each output."""
     steps, fits = _steps(network)
-    compiled = fits and len(steps) * values.size >= (1 if _compiled.cache_info().currsize else _WORTH_COMPILING)
     count, slots = len(network.outputs), [_SLOTS * index for index in network.outputs]
     kind = integer_type(network.ranges[network.outputs[0]].signed_bits)
-    results: Integers = np.zeros((len(values), values.shape[1] * count), kind)
-    for channel in range(min(channels, len(values))):
-        for part in range(values.shape[1]):
-            samples = values[channel::channels, part]
-            # The last slot holds the 1 that rounding adds half of.
-            state = [0] * (_SLOTS * len(network.nodes)) + [1]
+    # The last slot holds the 1 that rounding adds half of.
+    fresh = [0] * (_SLOTS * len(network.nodes)) + [1]
+    states: dict[tuple[int, int], list[int]] = {}
+    products = 0
+    for values in in_blocks(chunks, channels):
+        products += len(steps) * values.size
+        compiled = fits and products >= (1 if _compiled.cache_info().currsize else _WORTH_COMPILING)
+        program = (np.array(steps, np.int64), np.array(slots, np.int64)) if compiled else (steps, slots)
+        results: Integers = np.zeros((len(values), values.shape[1] * count), kind)
+        for channel, part in np.ndindex(min(channels, len(values)), values.shape[1]):
+            samples, state = values[channel::channels, part], states.setdefault((channel, part), fresh.copy())
             given: Integers = np.zeros(len(samples) * count, np.int64 if compiled else kind)
             if compiled:
-                _compiled()(*(np.ascontiguousarray(each, np.int64) for each in (samples, steps, slots, state)), given)
+                words = np.array(state, np.int64)
+                _compiled()(np.array(samples, np.int64), *program, words, given)
+                state[:] = words.tolist()
             else:
-                _recur(samples.tolist(), steps, slots, state, given)
+                _recur(samples.tolist(), *program, state, given)
             results[channel::channels, part * count : (part + 1) * count] = given.reshape(-1, count)
-    return results
+        yield results
 
 
 def _recur(samples: Any, steps: Any, outputs: Any, state: Any, given: Any) -> None:

@@ -1,11 +1,15 @@
 """The exact product of a signal and an oscillator's integers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from hdlgen.fixed.oscillator import Accumulating, Mixing, Periodic, SineTable
 from hdlgen.fixed.samples import Integers, integer_type
+from hdlgen.model.state import by_rounds
+
+# In order. A tuning (n, step) gives the step from instant n to the next, and on.
+Tunings = Sequence[tuple[int, int]]
 
 
 def sine(table: SineTable, phases: Integers) -> Integers:
@@ -18,33 +22,39 @@ def sine(table: SineTable, phases: Integers) -> Integers:
     return np.where(quadrant & 2, -size, size)
 
 
-def phases(oscillator: Accumulating, count: int, tunings: Sequence[tuple[int, int]] = ()) -> Integers:
-    """Each instant's phase, at the top of 64 bits. A tuning (n, step) gives the step from instant n to the next."""
+def phases(oscillator: Accumulating, instants: range, tunings: Tunings = ()) -> Integers:
+    """Each instant's phase, at the top of 64 bits."""
     spare, turn = 64 - oscillator.bits, 1 << 64
-    steps = np.full(count + 1, (oscillator.step << spare) % turn, np.uint64)
-    for instant, step in tunings:
-        steps[instant + 1 :] = (step << spare) % turn
-    steps[0] = (oscillator.start << spare) % turn
-    return np.cumsum(steps[:count], dtype=np.uint64)
+    steps = np.empty(len(instants), np.uint64)
+    phase, step_before = oscillator.start, 0
+    for instant, step in [(0, oscillator.step), *tunings]:
+        steps[max(instant + 1 - instants.start, 0) :] = (step << spare) % turn
+        phase += (step - step_before) * max(instants.start - instant, 0)
+        step_before = step
+    steps[0] = (phase << spare) % turn
+    return np.cumsum(steps, dtype=np.uint64)
 
 
-def waves(oscillator: Periodic | Accumulating, count: int, tunings: Sequence[tuple[int, int]] = ()) -> Integers:
+def waves(oscillator: Periodic | Accumulating, instants: range, tunings: Tunings = ()) -> Integers:
     """A row of cosines and a row of sines."""
     if isinstance(oscillator, Periodic):
-        return np.array(oscillator.waves, np.int64)[:, np.arange(count) % oscillator.period]
+        return np.array(oscillator.waves, np.int64)[:, np.arange(instants.start, instants.stop) % oscillator.period]
     table = oscillator.table
-    top = (phases(oscillator, count, tunings) >> np.uint64(64 - table.phase_bits)).astype(np.int64)
+    top = (phases(oscillator, instants, tunings) >> np.uint64(64 - table.phase_bits)).astype(np.int64)
     return np.array([sine(table, top + (1 << table.phase_bits - 2)), sine(table, top)])
 
 
-def mix(values: Integers, mixing: Mixing, channels: int, tunings: Sequence[tuple[int, int]] = ()) -> Integers:
+def mix(chunks: Iterable[Integers], mixing: Mixing, channels: int, tunings: Tunings = ()) -> Iterator[Integers]:
     """All channels of one instant meet the same phase."""
     kind = integer_type(max(mixing.range.signed_bits, mixing.source.signed_bits) + 1)
-    carrier = np.repeat(waves(mixing.oscillator, -(-len(values) // channels), tunings), channels, axis=1)
-    signal: Integers = values.astype(kind)
-    carrier = carrier[:, : len(values)].astype(kind)
-    result: Integers = np.zeros((len(values), mixing.output_parts), kind)
-    for column, products in enumerate(mixing.sums):
-        for part, wave, negative in products:
-            result[:, column] += signal[:, part] * (-carrier[wave] if negative else carrier[wave])
-    return result
+
+    def take(rounds: Integers, first: int) -> Iterator[Integers]:
+        carrier: Integers = waves(mixing.oscillator, range(first, first + len(rounds)), tunings).astype(kind)[..., None]
+        signal: Integers = rounds.astype(kind, copy=False)
+        result: Integers = np.zeros((len(rounds), channels, mixing.output_parts), kind)
+        for column, products in enumerate(mixing.sums):
+            for part, wave, negative in products:
+                result[..., column] += signal[..., part] * (-carrier[wave] if negative else carrier[wave])
+        yield result
+
+    return by_rounds(chunks, channels, take)

@@ -1,9 +1,15 @@
 """Rounding and overflow on arrays."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
 from hdlgen.fixed.narrowing import Narrowing, round_shift
 from hdlgen.fixed.samples import Integers, Samples, integer_type
+
+
+def narrowed(chunks: Iterable[Integers], narrowing: Narrowing) -> Iterator[Samples]:
+    return (narrow(values, narrowing) for values in chunks)
 
 
 def narrow(values: Integers, narrowing: Narrowing) -> Samples:

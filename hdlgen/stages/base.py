@@ -1,7 +1,7 @@
 """What every kind of stage provides, in two steps: a design that knows no word lengths, and then its hardware."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from importlib import import_module
@@ -13,9 +13,11 @@ from numpy.typing import NDArray
 from hdlgen.design.mask import Mask
 from hdlgen.findings import Control, Finding, Trial
 from hdlgen.fixed.formats import Format, Range
-from hdlgen.fixed.narrowing import Wanted
+from hdlgen.fixed.narrowing import Narrowing, Wanted
 from hdlgen.fixed.samples import Change, Integers, Samples
 from hdlgen.model.fir import outputs_owed
+from hdlgen.model.streams import joined, no_samples
+from hdlgen.plan.alternatives import Alternatives
 from hdlgen.plan.budget import Budget
 from hdlgen.plan.timing import BlockPlan
 
@@ -67,7 +69,9 @@ class Approach:
 class Stage:
     """A design with its word lengths, model and hardware.
 
-    `run` gives every output that is owed for any number of interleaved inputs. `manifest` adds to the kind and rates.
+    `stream` is the model, from reset. For interleaved inputs in chunks of any size, it gives every output that is
+    owed, in chunks of a bounded size. `owed` counts them in the design's stead, where a control can change the rate.
+    `manifest` adds to the kind and rates.
     `trials`, in the stage's own input format, count only in a core's first stage, and are judged only if it is
     also the last.
     `closing_trials`, in the core's input codes, count only in its last stage.
@@ -78,7 +82,7 @@ class Stage:
     output: Format
     range: Range
     blocks: tuple[BlockPlan, ...]
-    run: Callable[[Integers, Sequence[Change]], Samples]
+    stream: Callable[[Iterable[Integers], Sequence[Change]], Iterator[Samples]]
     manifest: Mapping[str, Any]
     findings: tuple[Finding, ...] = ()
     notes: tuple[str, ...] = ()
@@ -87,6 +91,17 @@ class Stage:
     trials: Callable[[], Sequence[Trial]] = tuple
     closing_trials: Callable[[Approach], Sequence[Trial]] = lambda _approach: ()
     files: Callable[[str], Mapping[str, str]] = lambda _name: {}
+    owed: Callable[[int, Sequence[Change]], int] | None = None
+    narrowing: Narrowing | None = None  # its last rounding and limit, where they are its only way to overflow
+    alternatives: Alternatives = ()
+    arithmetic: object = None  # its integer arithmetic, where it rounds inside
+
+    def run(self, values: Integers, changes: Sequence[Change]) -> Samples:
+        """The model in one pass."""
+        return self.gathered(self.stream([values], changes))
+
+    def gathered(self, chunks: Iterable[Samples]) -> Samples:
+        return joined(list(chunks) or [no_samples(self.output, self.user_bits)])
 
 
 class Design(ABC):
@@ -109,6 +124,11 @@ class Design(ABC):
     @property
     def ratio(self) -> Fraction:
         return Fraction(self.up, self.down)
+
+    @property
+    def shift_hz(self) -> float:
+        """How far it moves the spectrum up."""
+        return 0.0
 
     @abstractmethod
     def response(self, hz: Hertz) -> Complex:

@@ -1,6 +1,6 @@
 """A CIC filter as a stage: its response, its model and its hardware."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -15,8 +15,8 @@ from hdlgen.fixed.narrowing import Wanted
 from hdlgen.fixed.samples import Change, Integers, Samples
 from hdlgen.fixed.taps import QuantisedTaps
 from hdlgen.limits import MAX_COEFFICIENT_BITS
-from hdlgen.model.cic import run_cic
-from hdlgen.model.narrow import narrow
+from hdlgen.model.cic import cic_outputs_owed, run_cic
+from hdlgen.model.narrow import narrowed
 from hdlgen.plan.cic.factor import FACTOR_PORT, FactorPlan, factor_bits
 from hdlgen.plan.cic.filter import CicPlan, plan_cic
 from hdlgen.plan.cost import total
@@ -92,20 +92,20 @@ class CicStage(Design):
         plan = plan_cic(words, budget, source.parts)
         front: tuple[BlockPlan, ...] = (FactorPlan(words, plan.columns, plan.turns, plan.target),) * cic.adjustable
 
-        def run(values: Integers, changes: Sequence[Change]) -> Samples:
-            settings = [_setting(each, cic) for each in changes if each.control == FACTOR_PORT and cic.adjustable]
-            return narrow(run_cic(values, words, budget.channels, settings), narrowing)
+        def stream(chunks: Iterable[Integers], changes: Sequence[Change]) -> Iterator[Samples]:
+            return narrowed(run_cic(chunks, words, budget.channels, _settings(changes, cic)), narrowing)
 
         return Stage(
             design=self,
             output=narrowing.output,
             range=narrowing.range,
             blocks=(*front, plan, NarrowPlan(narrowing, budget.target, source.lanes, source.parts)),
-            run=run,
+            stream=stream,
             manifest=self._manifest(_architecture(plan)) | _registers_manifest(plan),
             findings=(*self._findings(_architecture(plan)), _registers_finding(words), *headroom(narrowing)),
             user_bits=int(narrowing.flagged),
             controls=self._controls(live=setting.first),
+            owed=lambda inputs, changes: cic_outputs_owed(inputs, cic, budget.channels, _settings(changes, cic)),
         )
 
     def _with_fir(self, setting: Setting) -> Stage:
@@ -130,17 +130,17 @@ class CicStage(Design):
             own = stages[not cic.interpolates].manifest["architecture"]
             architecture = f"a FIR for a factor of {part} at the high rate; for the rest, {own}"
 
-        def run(values: Integers, changes: Sequence[Change]) -> Samples:
-            result = Samples(values)
-            for stage in stages:
-                result = stage.run(result.values, ())
-            return result
+        def stream(chunks: Iterable[Integers], _changes: Sequence[Change]) -> Iterator[Samples]:
+            for stage in stages[:-1]:
+                chunks = (samples.values for samples in stage.stream(chunks, ()))
+            return stages[-1].stream(chunks, ())
 
         return replace(
             stages[-1],
             design=self,
             blocks=tuple(block for stage in stages for block in stage.blocks),
-            run=run,
+            stream=stream,
+            owed=None,
             manifest=self._manifest(architecture),
             findings=(*self._findings(architecture), stages[-1].findings[-1]),
         )
@@ -192,6 +192,10 @@ class CicStage(Design):
         ]
         span = f"{cic.factors[0]} to {cic.factors[-1]} on {FACTOR_PORT}; every figure here is for {cic.factor}"
         return findings + [Finding("factor", span)] * cic.adjustable
+
+
+def _settings(changes: Sequence[Change], cic: CicFilter) -> list[tuple[int, int]]:
+    return [_setting(each, cic) for each in changes if each.control == FACTOR_PORT and cic.adjustable]
 
 
 def _setting(change: Change, cic: CicFilter) -> tuple[int, int]:

@@ -1,17 +1,17 @@
 """`kind = "envelope"`: a complex signal's magnitude, and its phase."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hdlgen.chunks import in_blocks
 from hdlgen.errors import InputError
 from hdlgen.findings import Finding
 from hdlgen.fixed.cordic import Cordic
 from hdlgen.fixed.formats import Format, Range
 from hdlgen.fixed.narrowing import Narrowing
-from hdlgen.fixed.samples import Change, Integers, Samples
+from hdlgen.fixed.samples import Integers, Samples
 from hdlgen.model.cordic import polar
 from hdlgen.model.narrow import narrow
 from hdlgen.plan.narrow import NarrowPlan
@@ -44,7 +44,7 @@ class EnvelopeStage(Design):
         narrow_phase = NarrowPlan(phase, budget.target) if phase else None
         plan = plan_cordic(cordic, budget, NarrowPlan(magnitude, budget.target), narrow_phase, self.multipliers)
 
-        def run(values: Integers, _changes: Sequence[Change]) -> Samples:
+        def measured(values: Integers) -> Samples:
             sizes, angles = polar(values, cordic)
             result = narrow(sizes[:, None], magnitude)
             if phase is None:
@@ -60,7 +60,7 @@ class EnvelopeStage(Design):
             output=magnitude.output,
             range=magnitude.range | phase.output.range if phase else magnitude.range,
             blocks=(plan,),
-            run=run,
+            stream=lambda chunks, _changes: map(measured, in_blocks(chunks)),
             manifest={"architecture": plan.architecture, **manifest, "multipliers": plan.cost.multipliers},
             findings=(*findings, Finding("hardware", plan.architecture), *headroom(magnitude)),
             user_bits=int(magnitude.flagged),

@@ -1,6 +1,6 @@
 """A Farrow resampler as a stage, for ratios that no small L/M reaches."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil
@@ -14,7 +14,7 @@ from hdlgen.fixed.farrow import HORIZON, FarrowFilter, FarrowWords, quantised_ke
 from hdlgen.fixed.narrowing import Wanted
 from hdlgen.fixed.samples import Change, Integers, Samples
 from hdlgen.model.farrow import run_farrow
-from hdlgen.model.narrow import narrow
+from hdlgen.model.narrow import narrowed
 from hdlgen.plan.cost import total
 from hdlgen.plan.farrow.choice import FarrowPlan, plan_farrow
 from hdlgen.plan.fir.choice import FirOptions
@@ -63,15 +63,15 @@ class FarrowStage(Design):
         frac = words.rounding.output.frac + words.padding
         narrowing = setting.wanted.narrowing(words.partials[0], frac, complex=source.complex, lanes=source.lanes)
 
-        def run(values: Integers, _changes: Sequence[Change]) -> Samples:
-            return narrow(run_farrow(values, words, budget.channels), narrowing)
+        def stream(chunks: Iterable[Integers], _changes: Sequence[Change]) -> Iterator[Samples]:
+            return narrowed(run_farrow(chunks, words, budget.channels), narrowing)
 
         return Stage(
             design=self,
             output=narrowing.output,
             range=narrowing.range,
             blocks=(*plan.blocks, NarrowPlan(narrowing, budget.target, source.lanes, source.parts)),
-            run=run,
+            stream=stream,
             manifest=self._manifest(plan),
             findings=(*self._findings(plan), *headroom(narrowing)),
             user_bits=int(narrowing.flagged),

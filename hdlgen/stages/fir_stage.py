@@ -1,6 +1,6 @@
 """Quantised taps as a stage: their model and their hardware. Every kind that is a FIR ends here."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from hdlgen.fixed.narrowing import Narrowing
 from hdlgen.fixed.samples import Change, Integers, Samples
 from hdlgen.fixed.taps import QuantisedTaps
 from hdlgen.model.fir import convolve
-from hdlgen.model.narrow import narrow
+from hdlgen.model.narrow import narrowed
 from hdlgen.plan.fir.choice import FirOptions, FirPlan, plan_fir
 from hdlgen.plan.fir.network import Layout, Network
 from hdlgen.stages.base import Complex, Design, Hertz, Setting, Stage
@@ -66,16 +66,16 @@ class FirStage(Design):
         plan, narrowing = self.plan(setting)
         controls = TapControls(self.fir, plan)
 
-        def run(values: Integers, changes: Sequence[Change]) -> Samples:
-            exact = convolve(values, setting.range, self.fir, setting.budget.channels, controls.switches(changes))
-            return narrow(exact, narrowing)
+        def stream(chunks: Iterable[Integers], changes: Sequence[Change]) -> Iterator[Samples]:
+            exact = convolve(chunks, setting.range, self.fir, setting.budget.channels, controls.switches(changes))
+            return narrowed(exact, narrowing)
 
         return Stage(
             design=self,
             output=narrowing.output,
             range=narrowing.range,
             blocks=plan.blocks,
-            run=run,
+            stream=stream,
             manifest=self._manifest(plan) | controls.manifest(),
             findings=(
                 self._taps_finding(),

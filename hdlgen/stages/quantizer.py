@@ -60,7 +60,7 @@ class QuantizerStage(Design):
             output=quantizer.output,
             range=quantizer.output.range if quantizer.coded else quantizer.levels.decoded_range,
             blocks=(*_pacer(plan, setting), plan),
-            run=lambda values, _changes: quantize(values, quantizer, setting.budget.channels),
+            stream=lambda chunks, _changes: quantize(chunks, quantizer, setting.budget.channels),
             manifest=manifest,
             findings=self._findings(quantizer),
             user_bits=quantizer.user_bits,

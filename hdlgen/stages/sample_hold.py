@@ -1,13 +1,13 @@
 """`kind = "sample_hold"`: by period, or on a strobe port."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from hdlgen.findings import Control, Finding
 from hdlgen.fixed.samples import Change, Integers, Samples
-from hdlgen.model.narrow import narrow
+from hdlgen.model.narrow import narrowed
 from hdlgen.model.sample_hold import hold
 from hdlgen.plan.converters.columns import Columns
 from hdlgen.plan.converters.hold import STROBE_PORT, HoldPlan
@@ -39,12 +39,12 @@ class HoldStage(Design):
         narrowing = setting.wanted.narrowing(setting.range, source.frac, complex=source.complex, lanes=source.lanes)
         plan = HoldPlan(setting.range.bits, self.period, Columns(budget, source.parts))
 
-        def run(values: Integers, changes: Sequence[Change]) -> Samples:
+        def stream(chunks: Iterable[Integers], changes: Sequence[Change]) -> Iterator[Samples]:
             strobes = [(each.at, int(each.value) & 1) for each in changes if each.control == STROBE_PORT]
             if setting.first:
                 # Changes at one sample take no time. Further on, a decimator may have brought a real pulse to one.
                 strobes = list(dict(strobes).items())
-            return narrow(hold(values, budget.channels, self.period, strobes), narrowing)
+            return narrowed(hold(chunks, budget.channels, self.period, strobes), narrowing)
 
         when = f"every {self.period:,} samples" if self.period else f"while {STROBE_PORT} is high, and once for a pulse"
         return Stage(
@@ -52,7 +52,7 @@ class HoldStage(Design):
             output=narrowing.output,
             range=narrowing.range,
             blocks=(plan, NarrowPlan(narrowing, budget.target, source.lanes, source.parts)),
-            run=run,
+            stream=stream,
             manifest={"architecture": "a register", "period": self.period, "multipliers": 0, "adders": 0},
             findings=(Finding("samples", when), *headroom(narrowing)),
             user_bits=int(narrowing.flagged),

@@ -55,7 +55,7 @@ class SigmaDeltaStage(Design):
             output=modulator.output,
             range=pin.range if setting.last else pin.decoded_range,
             blocks=(SigmaDeltaPlan(modulator, Columns(setting.budget, source.parts)),),
-            run=lambda values, _changes: modulate(values, modulator, setting.budget.channels),
+            stream=lambda chunks, _changes: modulate(chunks, modulator, setting.budget.channels),
             manifest={"architecture": architecture, "sigma_delta": self.order, "multipliers": 0},
             findings=(Finding("hardware", architecture), *headroom(limiter)),
             user_bits=int(limiter.flagged),

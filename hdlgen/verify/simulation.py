@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hdlgen.core.arrays import as_columns, check_controls
 from hdlgen.errors import HdlgenError, InputError
-from hdlgen.fixed.samples import Change, Integers, Samples, integer_type
+from hdlgen.fixed.samples import Change, Samples
 from hdlgen.verify import traffic
 from hdlgen.verify.bench import checks, interface, run, scenario, tool_errors, tools
 from hdlgen.verify.script import Script
@@ -37,8 +38,9 @@ def simulate(
     `stalls` adds random ones on both sides. With no `simulator`, the one likely to finish first is used.
     """
     ports = interface.Interface.of(core.manifest())
-    samples = _checked_samples(core, values)
-    _check_changes(core, changes, len(samples))
+    samples, _ = as_columns(values, core.input, channels=1)
+    check_controls(changes, core.controls)
+    _check_blocks(core, len(samples), changes)
     random = np.random.default_rng(seed)
     gaps = traffic.random_gaps(random, ports, len(samples) // core.input.lanes) if stalls else 0
     sink = traffic.random_sink(random, ports) if stalls else traffic.ALWAYS_READY
@@ -55,7 +57,7 @@ def run_alone(
     """Play scenarios on the core's own Verilog the quickest way, which leaves cocotb out."""
     check_simulator(simulator)
     verilog, manifest = core.verilog(), core.manifest()
-    simulator = simulator or _quicker_simulator(verilog, sum(played.clocks for played in scenarios))
+    simulator = simulator or quicker_simulator(verilog, sum(played.clocks for played in scenarios))
     with tempfile.TemporaryDirectory(prefix="hdlgen-") as work, tool_errors():
         source = Path(work) / "core.v"
         source.write_text(verilog, encoding="utf-8")
@@ -69,7 +71,7 @@ def check_simulator(name: str | None) -> None:
         raise InputError(f"unknown simulator {name!r}", key="simulator", remedy="Choose verilator or icarus.")
 
 
-def _quicker_simulator(verilog: str, clocks: int) -> str | None:
+def quicker_simulator(verilog: str, clocks: int) -> str | None:
     """Icarus starts at once but is slow for each clock; Verilator pays first for a compile."""
     statements = verilog.count(";")
     icarus_seconds = clocks * (12 + 0.15 * statements) * 1e-6
@@ -77,32 +79,11 @@ def _quicker_simulator(verilog: str, clocks: int) -> str | None:
     return "icarus" if icarus_seconds < verilator_seconds and tools.find_icarus() else None
 
 
-def _checked_samples(core: "Core", values: ArrayLike) -> Integers:
-    form = core.input
-    # NumPy would turn a list that mixes large integers and negative ones into floats.
-    samples = values if isinstance(values, np.ndarray) else np.array(values, dtype=object)
-    if samples.ndim == 1 and (form.parts == 1 or not samples.size):
-        samples = samples.reshape(-1, form.parts)
-    if samples.ndim != 2 or samples.shape[1] != form.parts:
-        remedy = f"Give one row of {form.parts} for each sample."
-        raise InputError(f"the samples have the shape {samples.shape}", key="values", remedy=remedy)
-    if samples.dtype.kind not in "iu" and not all(isinstance(value, int | np.integer) for value in samples.flat):
-        raise InputError("the samples are not all integers", key="values", remedy="Scale and round them first.")
-    if samples.size and not form.range.low <= int(samples.min()) <= int(samples.max()) <= form.range.high:
-        remedy = f"Keep them from {form.range.low} to {form.range.high}."
-        raise InputError(f"the samples run from {samples.min()} to {samples.max()}", key="values", remedy=remedy)
-    if len(samples) % core.input_block:
+def _check_blocks(core: "Core", samples: int, changes: Sequence[Change]) -> None:
+    if samples % core.input_block:
         remedy = f"Pad them to a multiple of {core.input_block}."
-        raise InputError(f"{len(samples)} samples are not whole blocks", key="values", remedy=remedy)
-    return samples.astype(integer_type(form.range.signed_bits))
-
-
-def _check_changes(core: "Core", changes: Sequence[Change], samples: int) -> None:
-    names = [control.name for control in core.controls]
+        raise InputError(f"{samples} samples are not whole blocks", key="samples", remedy=remedy)
     for change in changes:
-        if change.control not in names:
-            remedy = f"Its controls are: {', '.join(names) or 'none'}."
-            raise InputError(f"the core has no control {change.control!r}", key="changes", remedy=remedy)
         if change.at % core.input_block or not 0 <= change.at <= samples:
             remedy = f"Give a multiple of {core.input_block} from 0 to {samples}."
             raise InputError(f"a change is at sample {change.at}", key="changes", remedy=remedy)

@@ -4,9 +4,13 @@ from scipy.signal import upfirdn
 
 from hdlgen.fixed.fir import FirFilter, TapSet
 from hdlgen.fixed.formats import Range
-from hdlgen.model.fir import convolve
+from hdlgen.model import fir as model
 
 SAMPLES = Range.of_bits(16)
+
+
+def convolve(values, *arguments):
+    return np.concatenate(list(model.convolve(np.array_split(values, 4), *arguments)))
 
 
 @pytest.mark.parametrize(("up", "down"), [(1, 1), (1, 4), (4, 1), (3, 2), (2, 3), (4, 6), (20, 1)])

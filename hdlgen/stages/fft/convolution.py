@@ -1,6 +1,6 @@
 """A filter by spectra as a stage."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,7 +11,7 @@ from hdlgen.findings import Finding
 from hdlgen.fixed.fft.convolution import Convolution, Overlap, quantise_convolution, signal_bits
 from hdlgen.fixed.samples import Change, Integers, Samples
 from hdlgen.fixed.taps import QuantisedTaps
-from hdlgen.model.fft import convolved, to_frames
+from hdlgen.model.fft import convolved, in_frames
 from hdlgen.plan.fft.convolution import plan_convolution
 from hdlgen.stages.base import Complex, Design, Hertz, Setting, Stage
 from hdlgen.stages.fft.accuracy import Reference, accuracy_trial, modelled_error
@@ -61,10 +61,10 @@ class FrameFilter(Design):
         narrowing, size = convolution.narrowing, len(self.spectrum)
         reference = Reference(self.reference_name, self.frame, self.exact)
         manifest, findings = self.details(setting)
-        error = modelled_error(reference, setting, narrowing, partial(convolved, convolution=convolution))
+        error = modelled_error(reference, setting, narrowing, lambda frames: next(convolved([frames], convolution)))
 
-        def run(values: Integers, _changes: Sequence[Change]) -> Samples:
-            return convolved(to_frames(values, self.frame, setting.budget.channels), convolution)
+        def stream(chunks: Iterable[Integers], _changes: Sequence[Change]) -> Iterator[Samples]:
+            return convolved(in_frames(chunks, self.frame, setting.budget.channels), convolution)
 
         transforms = Finding("hardware", f"two transforms of {size:,} points; {hardware.description}")
         return Stage(
@@ -72,7 +72,7 @@ class FrameFilter(Design):
             output=narrowing.output,
             range=narrowing.range,
             blocks=(hardware.block,),
-            run=run,
+            stream=stream,
             manifest=hardware.manifest() | {"size": size} | manifest,
             findings=(*findings, transforms, error, *headroom(narrowing)),
             user_bits=int(narrowing.flagged),

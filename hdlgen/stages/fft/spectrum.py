@@ -1,6 +1,6 @@
 """An FFT as a stage."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from math import ceil
 
@@ -12,7 +12,7 @@ from hdlgen.findings import Finding, Trial
 from hdlgen.fixed.fft.spectrum import Spectrum, SpectrumRequest, quantise_spectrum
 from hdlgen.fixed.fft.weights import bit_reversal
 from hdlgen.fixed.samples import Change, Integers, Samples
-from hdlgen.model.fft import bit_reversed, spectra, to_frames
+from hdlgen.model.fft import bit_reversed, in_frames, spectra
 from hdlgen.plan.fft.spectrum import plan_spectrum
 from hdlgen.spec.fft import FftKeys
 from hdlgen.stages.base import Complex, Design, Hertz, Setting, Stage
@@ -62,9 +62,10 @@ class FftDesign(Design):
         plan = partial(plan_spectrum, spectrum, setting.input.parts, self.orders)
         hardware = choose_hardware(setting, Options(keys.architecture, keys.multipliers), framing, plan)
 
-        def run(values: Integers, _changes: Sequence[Change]) -> Samples:
-            frames = to_frames(values, keys.size, setting.budget.channels)
-            return spectra(bit_reversed(frames) if self.orders[0] else frames, spectrum, reversed_output=self.orders[1])
+        def stream(chunks: Iterable[Integers], _changes: Sequence[Change]) -> Iterator[Samples]:
+            for frames in in_frames(chunks, keys.size, setting.budget.channels):
+                natural = bit_reversed(frames) if self.orders[0] else frames
+                yield spectra(natural, spectrum, reversed_output=self.orders[1])
 
         def trials() -> list[Trial]:
             reference = Reference("numpy.fft", keys.size, self._exact, reversed_input=self.orders[0], promised=True)
@@ -76,7 +77,7 @@ class FftDesign(Design):
             output=narrowing.output,
             range=narrowing.range,
             blocks=(hardware.block,),
-            run=run,
+            stream=stream,
             manifest=hardware.manifest() | self._manifest(spectrum),
             findings=(*self._findings(spectrum), Finding("hardware", hardware.description), *headroom(worst)),
             notes=(_STREAMING_ONE_SIDED,) * (keys.one_sided and hardware.architecture == "streaming"),

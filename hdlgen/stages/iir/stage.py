@@ -1,7 +1,7 @@
 """Quantised sections as a stage: their word lengths, model and hardware."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,7 +15,7 @@ from hdlgen.fixed.iir.sizing import Sized, size
 from hdlgen.fixed.narrowing import Wanted
 from hdlgen.fixed.samples import Change, Integers, Samples
 from hdlgen.model.iir import run_network
-from hdlgen.model.narrow import narrow
+from hdlgen.model.narrow import narrowed
 from hdlgen.plan.cost import total
 from hdlgen.plan.iir.choice import IirOptions, IirPlan, plan_iir
 from hdlgen.plan.narrow import NarrowPlan
@@ -82,15 +82,15 @@ class RecursiveStage(Design):
         narrowing = wanted.narrowing(result, sized.frac, complex=self.complex_output, lanes=budget.lanes)
         plan = plan_iir(network, source.parts, budget, self.options)
 
-        def run(values: Integers, _changes: Sequence[Change]) -> Samples:
-            return narrow(run_network(network, values, budget.channels), narrowing)
+        def stream(chunks: Iterable[Integers], _changes: Sequence[Change]) -> Iterator[Samples]:
+            return narrowed(run_network(network, chunks, budget.channels), narrowing)
 
         return Stage(
             design=self,
             output=narrowing.output,
             range=narrowing.range,
             blocks=(*plan.blocks, NarrowPlan(narrowing, budget.target, budget.lanes, narrowing.output.parts)),
-            run=run,
+            stream=stream,
             manifest=self._manifest(plan, sized),
             findings=(
                 *self.findings,

@@ -1,7 +1,7 @@
 """An oscillator and a mixer as a stage. Frequencies are in turns a sample, and phases in turns."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -14,7 +14,7 @@ from hdlgen.fixed.narrowing import Narrowing
 from hdlgen.fixed.oscillator import LONGEST_PERIOD, Accumulating, Mixing, Periodic, periodic, sine_table
 from hdlgen.fixed.samples import Change, Integers, Samples
 from hdlgen.model.mixer import mix
-from hdlgen.model.narrow import narrow
+from hdlgen.model.narrow import narrowed
 from hdlgen.plan.narrow import NarrowPlan
 from hdlgen.plan.radio.mixer import plan_mixer
 from hdlgen.plan.radio.oscillator import FREQUENCY_PORT
@@ -62,6 +62,10 @@ class MixStage(Design):
     def tunable(self) -> bool:
         return isinstance(self.oscillator, Accumulating) and self.oscillator.tunable
 
+    @property
+    def shift_hz(self) -> float:
+        return float(self.frequency) * self.rate
+
     def response(self, hz: Hertz) -> Complex:
         return np.full(np.shape(hz), self.amplitude, complex)
 
@@ -72,17 +76,17 @@ class MixStage(Design):
         narrowing = setting.wanted.narrowing(mixing.range, frac, complex=self.complex_output, lanes=budget.lanes)
         plan = plan_mixer(mixing, budget, self.multipliers)
 
-        def run(values: Integers, changes: Sequence[Change]) -> Samples:
+        def stream(chunks: Iterable[Integers], changes: Sequence[Change]) -> Iterator[Samples]:
             own = [change for change in changes if change.control == FREQUENCY_PORT and self.tunable]
             tunings = [(-(-change.at // budget.channels), self._step(change.value)) for change in own]
-            return narrow(mix(values, mixing, budget.channels, tunings), narrowing)
+            return narrowed(mix(chunks, mixing, budget.channels, tunings), narrowing)
 
         return Stage(
             design=self,
             output=narrowing.output,
             range=narrowing.range,
             blocks=(plan, NarrowPlan(narrowing, budget.target, budget.lanes, mixing.output_parts)),
-            run=run,
+            stream=stream,
             manifest={
                 "architecture": plan.architecture,
                 **self._manifest(),
@@ -117,7 +121,7 @@ class MixStage(Design):
 
     def _manifest(self) -> dict[str, object]:
         oscillator = self.oscillator
-        facts = {"frequency": float(self.frequency) * self.rate, "phase": 2 * math.pi * float(self.phase)}
+        facts = {"frequency": self.shift_hz, "phase": 2 * math.pi * float(self.phase)}
         facts |= {"amplitude": self.amplitude, "spur_db": self.spur_db, "oscillator_bits": oscillator.range.bits}
         if isinstance(oscillator, Periodic):
             return {**facts, "period": oscillator.period}
@@ -125,7 +129,7 @@ class MixStage(Design):
 
     def _findings(self) -> list[Finding]:
         oscillator = self.oscillator
-        shift, spurs = hertz(float(self.frequency) * self.rate), "none"
+        shift, spurs = hertz(self.shift_hz), "none"
         if oscillator.spur:
             spurs = f"at least {-decibels(oscillator.spur):.1f} dB down"
         if isinstance(oscillator, Periodic):

@@ -108,7 +108,7 @@ def test_the_model_is_the_definition_at_any_width(bits, compiled, monkeypatch):
     integers = size(network, gains_of(network), span, bits - 1, bits - 1).network
     samples = np.random.default_rng(bits).integers(span.low, span.high, (301, 2), endpoint=True).astype(object)
     samples[:150] = span.low
-    got = model.run_network(integers, samples, channels=2)
+    got = np.concatenate(list(model.run_network(integers, np.array_split(samples, 4), channels=2)))
     assert model._compiled.cache_info().currsize == (compiled and bits < 64)
     for channel, part in np.ndindex(2, 2):
         assert got[channel::2, part].tolist() == [row[-1] for row in by_definition(integers, samples[channel::2, part])]

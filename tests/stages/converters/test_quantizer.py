@@ -8,7 +8,7 @@ from scipy import signal
 
 from hdlgen import InputError
 from hdlgen.fixed.quantizer import first_dither_bits
-from hdlgen.model.quantizer import triangular_dither
+from hdlgen.model.quantizer import TriangularDither
 from hdlgen.verify import simulate, verify_quickly
 from tests.hardware import assert_verified, build, run_verilog
 from tests.random_specs.common import ROUNDINGS
@@ -106,7 +106,7 @@ def test_the_dither_is_scipys_maximum_length_sequence():
     state = [first_dither_bits(7) >> place & 1 for place in range(47)]
     bits = signal.max_len_seq(47, state, 20 * 5000, taps=[5])[0]
     uniform = bits.reshape(-1, 2, 10).astype(int) @ (1 << np.arange(10))
-    assert np.array_equal(triangular_dither(7, 5000), uniform[:, 0] - uniform[:, 1])
+    assert np.array_equal(TriangularDither(7).take(5000), uniform[:, 0] - uniform[:, 1])
 
 
 @pytest.mark.parametrize("level", [0, 40, 128, 201])
@@ -132,7 +132,7 @@ def test_the_bits_follow_from_the_seed_and_not_from_the_lanes():
 def test_shaping_is_error_feedback_even_through_clipping(order, weights):
     samples = np.r_[np.full(50, 32767), np.full(50, -32768), np.random.default_rng(0).integers(-32768, 32768, 300)]
     expected, errors = [], (0, 0)
-    for sample, dither in zip(samples, triangular_dither(0, 400) * 2, strict=True):
+    for sample, dither in zip(samples, TriangularDither(0).take(400) * 2, strict=True):
         wanted = sample - np.dot(weights, errors)
         step = (wanted + dither + 1024) // 2048
         errors = (step * 2048 - wanted, errors[0])

@@ -1,0 +1,29 @@
+"""Long runs of samples, a chunk at a time. A chunk is an array with a row for each sample."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Enough rows to hide NumPy's cost for each call, and few enough to stay in the processor's cache.
+CHUNK_ROWS = 1 << 15
+
+
+def in_blocks(chunks: Iterable[NDArray[Any]], block: int = 1) -> Iterator[NDArray[Any]]:
+    """The same rows, cut again into whole blocks, and at the end any part of one. None is empty or needlessly long."""
+    most = max(CHUNK_ROWS // block, 1) * block
+    waiting: list[NDArray[Any]] = []
+    count = 0
+    for chunk in chunks:
+        if not len(chunk):
+            continue
+        waiting.append(chunk)
+        count += len(chunk)
+        if count >= block:
+            rows = np.concatenate(waiting) if len(waiting) > 1 else chunk
+            whole, count = count - count % block, count % block
+            waiting = [rows[whole:]] if count else []
+            yield from (rows[start : min(start + most, whole)] for start in range(0, whole, most))
+    if count:
+        yield np.concatenate(waiting)
