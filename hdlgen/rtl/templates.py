@@ -12,7 +12,8 @@ _DEVICES = {"generic": "", "hx8k": "iCE40", "up5k": "iCE40UP", "ecp5": "LFE5"}
 
 
 class Templates:
-    """Instances of the templates, whose modules are named after `prefix` so that two cores do not clash.
+    """Instances of the templates, whose modules are named `prefix.template`. No core's own name has a dot, so two
+    cores cannot clash.
 
     `emit` elaborates with one of these as its platform, and appends `files`. Given a `build` platform, it adds them.
     """
@@ -23,12 +24,12 @@ class Templates:
         self.files: dict[str, str] = {}
 
     def instance(self, template: str, **connections: Any) -> Instance:
-        module = f"{self._prefix}__{template}"
+        module = f"{self._prefix}.{template}"
         if module not in self.files:
             text = (data_folder("rtl_templates") / f"{template}.v").read_text(encoding="utf-8")
-            self.files[module] = text.replace(f"\nmodule {template}", f"\nmodule {module}")
+            self.files[module] = text.replace(f"\nmodule {template}", f"\nmodule \\{module}")
             if self._build:
-                self._build.add_file(f"{module}.v", self.files[module])
+                self._build.add_file(f"{self._prefix}__{template}.v", self.files[module])
         return Instance(module, i_clk=ClockSignal(), **connections)
 
 
