@@ -6,10 +6,12 @@ import json
 import logging
 import os
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hdlgen.errors import InputError
+from hdlgen.export.coefficients import COEFFICIENT_FORMATS, coefficient_files
 from hdlgen.export.constraints import constraint_files
 from hdlgen.export.ledger import read_json
 from hdlgen.export.ports import ports_of
@@ -41,6 +43,7 @@ EXTRAS: dict[str, Callable[[Core], Mapping[str, str]]] = {
     "fusesoc": _fusesoc_files,
     "constraints": constraint_files,
     "snippet": _snippet_files,
+    **{name: partial(coefficient_files, format=name) for name in COEFFICIENT_FORMATS},
 }
 
 
