@@ -1,35 +1,21 @@
 """What the regression runs: the matrix in sim/, and seeded random specs."""
 
 import tomllib
-from dataclasses import dataclass
 from importlib import import_module
 from math import ceil
-from typing import Any
 
 import numpy as np
 
 from hdlgen.resources import data_folder
 from tests.random_specs.chains import FAMILIES
 from tests.random_specs.common import TARGETS, at_rate, pick
-
-Keys = dict[str, Any]
+from tests.regress.verdict import Case, Keys
 
 # Two specs in five are chains.
 _ROTA = (*FAMILIES, *["chains"] * 9)
 _BOTH_EVERY = 13
 _NETLIST_EVERY = 41
 _FAST_CLOCK = 150e6
-
-
-@dataclass(frozen=True)
-class Case:
-    """`both` adds the other simulator. A case that `shows` an architecture fails if it gets none by that name."""
-
-    name: str
-    spec: Keys
-    both: bool = False
-    netlist: bool = False
-    shows: str = ""
 
 
 def random_case(seed: int, number: int) -> Case:

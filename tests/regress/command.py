@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 
 from tests.regress import report
-from tests.regress.cases import Case, matrix_cases, random_case
+from tests.regress.cases import matrix_cases, random_case
 from tests.regress.examine import examine
 from tests.regress.runner import Result, run_cases
-from tests.regress.workers import Examiner
+from tests.regress.verdict import Case, Examiner
 
 Run = Callable[[Sequence[Case]], list[Result]]
 

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING
 
 from hdlgen.spec.kinds import KINDS
 from tests.random_specs.common import ROUNDINGS, TARGETS
+from tests.regress.verdict import Reached
 
 if TYPE_CHECKING:
     from hdlgen.core import Core
-
-Reached = set[tuple[str, str]]
 
 WANTED = {
     "kind": tuple(KINDS),

@@ -1,13 +1,11 @@
 """One spec through every step, to a verdict."""
 
-import json
 import re
 import tempfile
 import tomllib
 import traceback
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Literal
 
 import hdlgen
 from hdlgen.core import Core
@@ -16,27 +14,16 @@ from hdlgen.findings import Finding
 from hdlgen.synth.flow import Flow
 from hdlgen.synth.netlist import netlist_sources
 from hdlgen.verify import check_sources, verification
-from hdlgen.verify.bench import run, tools
+from hdlgen.verify.bench import checks, run, scenario, tools
 from hdlgen.verify.stimuli import QUICK
-from tests.regress.cases import Case
-from tests.regress.coverage import Reached, reached_by
+from tests.regress.coverage import reached_by
 from tests.regress.oracle import OracleError, hold_to_oracle
+from tests.regress.verdict import Case, Verdict
 
 _NETLIST_CLOCKS = 4000
-# Icarus starts at once, but past so many statements times clocks for each input a compile pays for itself.
-_MOST_ICARUS_WORK = 150_000
-
-
-@dataclass
-class Verdict:
-    """`symptom` is the fault without its figures, by which a smaller spec is known to show the same one."""
-
-    status: Literal["passed", "refused", "failed"] = "passed"
-    step: str = ""
-    symptom: str = ""
-    message: str = ""
-    reached: Reached = field(default_factory=set)
-    seconds: float = 0
+# In statements times clocks. Past the first a compile pays for itself, and past the second Icarus takes minutes.
+_ICARUS_IS_QUICKER = 30_000_000
+_ICARUS_IS_BEARABLE = 200_000_000
 
 
 class CheckError(Exception):
@@ -74,57 +61,65 @@ def _generated(case: Case, verdict: Verdict) -> Core | None:
 
 
 def _check(case: Case, core: Core, work: Path, verdict: Verdict) -> None:
-    manifest = core.manifest()
-    built = "; ".join(stage["architecture"] for stage in manifest["stages"])
-    if not re.search(case.shows, built):
-        raise CheckError("another architecture", f"the case is there for {case.shows!r}, but got {built!r}")
-    if hdlgen.load(tomllib.loads(core.spec.as_toml())).as_toml() != core.spec.as_toml():
-        raise CheckError("header", "the spec in the Verilog's header does not load to the same spec")
-    _require(core.findings())
+    _check_description(case, core)
     verdict.reached = reached_by(core)
-
     verdict.step = "oracle"
     if hold_to_oracle(core):
         verdict.reached.add(("check", "oracle"))
-
     verdict.step = "write"
-    folder = work / "core"
-    source = folder / manifest["verilog"]
-    if case.both:
-        core.write(folder)
-    else:
-        folder.mkdir()
-        source.write_text(core.verilog(), encoding="utf-8")
-        (folder / "manifest.json").write_text(json.dumps(manifest), encoding="utf-8")
-
-    for simulator in _simulators(core, both=case.both):
-        verdict.step = simulator
-        (work / simulator).mkdir()
-        found = verification._examine(
-            core,
-            QUICK,
-            lambda played, name=simulator: run.run_scenarios(manifest, [source], played, work / name, simulator=name),
-        )
-        _require(found.findings)
-        verdict.reached |= {("check", simulator), *[("check", "measured response")] * bool(found.response)}
-    if {("check", name) for name in tools.SIMULATORS} <= verdict.reached:
-        verdict.reached.add(("check", "both simulators"))
-
+    source = _written(core, work / "core", whole=case.both)
+    _simulate(core, source, work, verdict, both=case.both)
     if case.netlist:
         verdict.step = "netlist"
-        flow = Flow([source], core.name, core.target, work / "synth", clock=manifest["ports"]["clock"])
+        flow = Flow([source], core.name, core.target, work / "synth", clock=core.manifest()["ports"]["clock"])
         flow.area()
         _require([check_sources(core, netlist_sources(flow), work=work / "netlist", clock_budget=_NETLIST_CLOCKS)])
         verdict.reached.add(("netlist", core.target.name))
 
 
-def _simulators(core: Core, *, both: bool) -> list[str]:
-    if not tools.find_icarus():
-        return ["verilator"]
-    if both:
-        return ["icarus", "verilator"]
-    work = core.verilog().count(";") * core.chain.clocks_per_input * max(core.memory, 16) / 16 * core.channels
-    return ["icarus" if work < _MOST_ICARUS_WORK else "verilator"]
+def _check_description(case: Case, core: Core) -> None:
+    built = "; ".join(stage["architecture"] for stage in core.manifest()["stages"])
+    if not re.search(case.shows, built):
+        raise CheckError("another architecture", f"the case is there for {case.shows!r}, but got {built!r}")
+    if hdlgen.load(tomllib.loads(core.spec.as_toml())).as_toml() != core.spec.as_toml():
+        raise CheckError("header", "the spec in the Verilog's header does not load to the same spec")
+    _require(core.findings())
+
+
+def _written(core: Core, folder: Path, *, whole: bool) -> Path:
+    """The Verilog's path. The report and the delivered bench take longer than all else, so few cores get them."""
+    source = folder / f"{core.name}.v"
+    if whole:
+        core.write(folder)
+    else:
+        folder.mkdir()
+        source.write_text(core.verilog(), encoding="utf-8")
+    return source
+
+
+def _simulate(core: Core, source: Path, work: Path, verdict: Verdict, *, both: bool) -> None:
+    """Every check that `verify` makes, under cocotb, on short stimuli."""
+
+    def play(scenarios: Sequence[scenario.Scenario]) -> list[checks.Outcome]:
+        simulators = _simulators(core.verilog().count(";") * sum(each.clocks for each in scenarios), both=both)
+        for name in simulators:
+            verdict.step = name
+            (work / name).mkdir()
+            outcomes = run.run_scenarios(core.manifest(), [source], scenarios, work / name, simulator=name)
+            if any(outcome.failures for outcome in outcomes):
+                break
+        verdict.reached |= {("check", name) for name in simulators + ["both simulators"] * (len(simulators) > 1)}
+        return outcomes
+
+    found = verification._examine(core, QUICK, play)
+    _require(found.findings)
+    if found.response:
+        verdict.reached.add(("check", "measured response"))
+
+
+def _simulators(work: int, *, both: bool) -> list[str]:
+    icarus = tools.find_icarus() and work < (_ICARUS_IS_BEARABLE if both else _ICARUS_IS_QUICKER)
+    return ["icarus"] * bool(icarus) + ["verilator"] * (both or not icarus)
 
 
 def _require(findings: list[Finding]) -> None:

@@ -6,10 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from queue import SimpleQueue
 
-from tests.regress.cases import Case, Keys
-from tests.regress.examine import Verdict
 from tests.regress.shrink import shrink
-from tests.regress.workers import Examiner, Worker
+from tests.regress.verdict import Case, Examiner, Keys, Verdict
+from tests.regress.workers import Worker
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from tests.regress.cases import Keys
+from tests.regress.verdict import Keys
 
 Place = tuple[str | int, ...]
 

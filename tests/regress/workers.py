@@ -3,16 +3,12 @@
 import multiprocessing
 import os
 import signal
-from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 
-from tests.regress.cases import Case
-from tests.regress.examine import Verdict
-
-Examiner = Callable[[Case], Verdict]
+from tests.regress.verdict import Case, Examiner, Verdict
 
 
 class Worker:
