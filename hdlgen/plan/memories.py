@@ -38,7 +38,7 @@ class MemoryPlan:
 def plan_memory(width: int, depth: int, target: Target) -> MemoryPlan:
     """A memory with one port that writes and one that reads."""
     storage = target.registers(width * depth) + Cost(luts=depth if depth > 1 else 0)
-    reading = target.logic(width, max(_mux_luts(depth, target), target.family == "ice40"))
+    reading = target.logic(width, max(multiplexer_luts(depth, target), target.family == "ice40"))
     plans = [MemoryPlan(width, depth, target, "logic", 1, storage + reading, (width, depth))]
     if target.lut_ram_depth and depth > 1:
         plans.append(_lut_ram(width, depth, target))
@@ -68,13 +68,13 @@ def _cheapest(plans: list[MemoryPlan]) -> MemoryPlan:
     return min(plans, key=lambda plan: plan.cost.cells)
 
 
-def _mux_luts(ways: int, target: Target) -> float:
+def multiplexer_luts(ways: int, target: Target) -> float:
     return -(-(ways - 1) // 3) if target.family == "xc7" else -(-(ways - 1) * 3 // 4)
 
 
 def _banking(width: int, banks: int, target: Target) -> Cost:
     """The write decoder and the read multiplexer."""
-    return Cost(luts=width * _mux_luts(banks, target) + banks) if banks > 1 else Cost()
+    return Cost(luts=width * multiplexer_luts(banks, target) + banks) if banks > 1 else Cost()
 
 
 def _lut_ram(width: int, depth: int, target: Target) -> MemoryPlan:

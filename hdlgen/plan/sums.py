@@ -18,7 +18,7 @@ def adder_cost(first: Term, second: Term, result: Term, target: Target) -> Cost:
     return cost
 
 
-def tree_sum(terms: Sequence[Term], bound: Range, depth: int, target: Target) -> tuple[Term, Cost]:
+def tree_sum(terms: Sequence[Term], bound: Range | None, depth: int, target: Target) -> tuple[Term, Cost]:
     """The sum of `terms` and its cost, when it is to take `depth` clocks."""
     costs = []
 

@@ -43,7 +43,7 @@ def registered(pipe: Pipeline, addend: Addend, name: str) -> Addend:
     return replace(addend, value=pipe.register(addend.value, name, shape_of(addend.term.range)))
 
 
-def adder_tree(pipe: Pipeline, addends: Sequence[Addend], bound: Range, depth: int, name: str) -> Addend:
+def adder_tree(pipe: Pipeline, addends: Sequence[Addend], bound: Range | None, depth: int, name: str) -> Addend:
     """The sum of `addends`, `depth` clocks later."""
     names = (f"{name}_{index}" for index in count())
     levels = tree_levels(

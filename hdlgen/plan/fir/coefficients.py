@@ -1,12 +1,11 @@
 """Where the coefficients of a folded filter are kept, and the order in which reloaded ones arrive."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hdlgen.fixed.fir import FirFilter
 from hdlgen.fixed.formats import Range
 from hdlgen.plan.cost import Cost
-from hdlgen.plan.fir.units import Coefficients, Unit
+from hdlgen.plan.fir.units import Coefficients
 from hdlgen.plan.memories import MemoryPlan, plan_memory, plan_rom
 from hdlgen.plan.targets import Target
 
@@ -38,8 +37,7 @@ def set_bits(fir: FirFilter) -> int:
     return (len(fir.sets) - 1).bit_length()
 
 
-def plan_store(units: Sequence[Unit], fir: FirFilter, target: Target) -> CoefficientStore | None:
-    fields = {unit.coefficients: unit.multiplier.b for unit in units if unit.multiplier and unit.varies}
+def plan_store(fields: dict[Coefficients, Range], fir: FirFilter, target: Target) -> CoefficientStore | None:
     if not fields:
         return None
     addresses = len(next(iter(fields)))

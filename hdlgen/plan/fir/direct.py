@@ -1,6 +1,6 @@
 """The direct form, folded: history, pre-adders, shared multipliers, an adder tree and an accumulator for each row."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from hdlgen.fixed.formats import ZERO, Range
@@ -8,6 +8,7 @@ from hdlgen.fixed.sums import Term, tree_depth
 from hdlgen.plan.cost import Cost, total
 from hdlgen.plan.delays import delays_cost
 from hdlgen.plan.fir.coefficients import CoefficientStore, plan_store
+from hdlgen.plan.fir.digits import DigitSums, plan_digit_sums
 from hdlgen.plan.fir.history import HistoryPlan, plan_history
 from hdlgen.plan.fir.network import Network
 from hdlgen.plan.fir.schedule import Schedule, Step
@@ -25,7 +26,10 @@ _SLICE_SUM_BITS = 48
 
 @dataclass(frozen=True, eq=False)
 class DirectPlan:
-    """Stages count clocks from the start of a step: its first slot is at stage 1."""
+    """Stages count clocks from the start of a step: its first slot is at stage 1.
+
+    With `digits`, those take the place of the units' own multipliers.
+    """
 
     network: Network
     target: Target
@@ -36,6 +40,7 @@ class DirectPlan:
     history: HistoryPlan
     store: CoefficientStore | None
     cascaded: bool
+    digits: DigitSums | None = None
 
     @property
     def channels(self) -> int:
@@ -98,14 +103,23 @@ class DirectPlan:
 
     @cached_property
     def tree_stage(self) -> int:
+        if self.digits:
+            return self.coefficient_stage + self.digits.latency
         return max(map(self.ready_stage, self.groups), default=self.operand_stage)
 
     @cached_property
     def leaves(self) -> list[list[Term]]:
+        if self.digits:
+            return [[leaf.term for leaf in row] or [Term(ZERO)] for row in self.digits.rows]
         by_row: list[list[Term]] = [[] for _ in range(self.network.rows)]
         for group in self.groups:
             by_row[group[0].row].append(self.partial_sums(group)[-1])
         return [terms or [Term(ZERO)] for terms in by_row]
+
+    @property
+    def tree_bounds(self) -> tuple[Range | None, ...]:
+        """Some of a coefficient's digits can come to more than all of them, so nothing bounds their sums."""
+        return (None,) * self.network.rows if self.digits else self.network.bounds
 
     @property
     def sum_stage(self) -> int:
@@ -114,7 +128,7 @@ class DirectPlan:
     @cached_property
     def _sums(self) -> list[tuple[Term, Cost]]:
         depth = self.sum_stage - self.tree_stage
-        pairs = zip(self.leaves, self.network.bounds, strict=True)
+        pairs = zip(self.leaves, self.tree_bounds, strict=True)
         return [tree_sum(terms, bound, depth, self.target) for terms, bound in pairs]
 
     @property
@@ -165,15 +179,19 @@ class DirectPlan:
         target = self.target
         cost = self.history.cost + total(table.cost for table in self.tables) + self._control_cost()
         cost += self.store.cost if self.store else Cost()
-        cost += total(map(self._group_cost, self.groups)) + total(cost for _, cost in self._sums)
-        waits = ((self.tree_stage - self.ready_stage(g), self.partial_sums(g)[-1].range.bits) for g in self.groups)
-        cost += delays_cost(waits, target)
+        cost += self._leaves_cost() + total(cost for _, cost in self._sums)
         widths = [self.accumulated(row, term).range.bits for row, (term, _) in enumerate(self._sums)]
         for bits in widths:
             gates = (self.accumulates_slots and not self.spare) + self.accumulates_channels
             cost += target.adder(bits) * (self.accumulates_slots + self.accumulates_channels)
             cost += Cost(luts=bits * gates * (target.family != "xc7"))
         return cost + delays_cost([((self.channels - 1) * self.accumulates_channels, sum(widths))], target)
+
+    def _leaves_cost(self) -> Cost:
+        if self.digits:
+            return self.digits.cost + total(unit.operand_cost(self.target) for unit in self.units) * self.prepares
+        waits = ((self.tree_stage - self.ready_stage(g), self.partial_sums(g)[-1].range.bits) for g in self.groups)
+        return total(map(self._group_cost, self.groups)) + delays_cost(waits, self.target)
 
     def _group_cost(self, group: tuple[Unit, ...]) -> Cost:
         unit = group[0]
@@ -207,8 +225,14 @@ def plan_direct(network: Network, schedule: Schedule, target: Target, *, hard: b
     channels = network.layout.channels
     takes = tuple(step.takes for step in schedule.steps)
     history = plan_history(ports, network.source.bits, channels, schedule.slots, target, takes)
-    store = plan_store(chosen, network.fir, target)
-    return DirectPlan(network, target, schedule.steps, schedule.slots, schedule.spare, chosen, history, store, cascaded)
+    fields = {unit.coefficients: unit.multiplier.b for unit in chosen if unit.multiplier and unit.varies}
+    store = plan_store(fields, network.fir, target)
+    plan = DirectPlan(network, target, schedule.steps, schedule.slots, schedule.spare, chosen, history, store, cascaded)
+    if hard or network.fir.reloading != "no" or not plan.multipliers:
+        return plan
+    digits = plan_digit_sums(chosen, network.rows, target)
+    merged = replace(plan, store=plan_store(digits.fields, network.fir, target), digits=digits)
+    return min(plan, merged, key=lambda each: (not target.fits(each.cost), each.cost.cells))
 
 
 def _fit_slices(units: tuple[Unit, ...], network: Network, target: Target) -> bool:

@@ -1,7 +1,8 @@
 """Where past samples are kept so that every multiplier can read its own on every clock.
 
 Each column of the input runs down one chain of fixed delays. A port that always wants the same age is a wire from
-the chain. Any other is a multiplexer over the chain, or a window: a ring memory filled from one point of it.
+the chain. Any other is a multiplexer over the chain, or a window: a ring memory filled from one point of it. A port
+that reads what another read some periods ago may be only an echo of that one.
 """
 
 from collections import defaultdict
@@ -14,7 +15,7 @@ from typing import NamedTuple
 from hdlgen.plan.cost import Cost, total
 from hdlgen.plan.delays import delays_cost
 from hdlgen.plan.fir.tables import Offsets, Table, Walk, plan_offsets, plan_step_table, plan_table
-from hdlgen.plan.memories import MemoryPlan, plan_memory
+from hdlgen.plan.memories import MemoryPlan, multiplexer_luts, plan_memory
 from hdlgen.plan.targets import Target
 
 _WINDOW_DEPTHS = (0, 16, 32, 64, 256, 512, 1024, 2048, 1 << 30)
@@ -55,6 +56,14 @@ class Windows:
     memory: MemoryPlan
 
 
+class Echo(NamedTuple):
+    """`port` reads what `source` read `words` words ago."""
+
+    port: Port
+    source: Port
+    words: int
+
+
 @dataclass(frozen=True)
 class HistoryPlan:
     """Stages count clocks from the one on which a word is taken. `rounds` of zeros in each channel clear it."""
@@ -67,6 +76,7 @@ class HistoryPlan:
     target: Target
     selections: tuple[Selection, ...]
     windows: tuple[Windows, ...]
+    echoes: tuple[Echo, ...] = ()
 
     def table(self, bank: Windows) -> Table:
         """The bank's offsets; or, for a walk, how far its address jumps from each step's last slot to the next step."""
@@ -109,11 +119,13 @@ class HistoryPlan:
     def cost(self) -> Cost:
         target, bits = self.target, self.bits
         cost = delays_cost(((end.position - start.position, bits) for start, end in self.links), target)
+        cost += delays_cost(((echo.words, bits) for echo in self.echoes), target)
+        cost += Cost(luts=bits * len({echo.source for echo in self.echoes} - {echo.port for echo in self.echoes}))
         waits = self.data_stage - self.address_stage
         for selection in self.selections:
             ways = len(selection.points)
             cost += target.registers(bits * (waits - (ways > 1)))
-            cost += target.logic(bits, _multiplexer_luts(ways, target)) * (ways > 1)
+            cost += target.logic(bits, multiplexer_luts(ways, target)) * (ways > 1)
         for bank in self.windows:
             cost += bank.memory.cost + target.adder(bank.time_bits + 1) * (1 if isinstance(bank.offsets, Walk) else 2)
             cost += target.registers(bank.memory.width * (waits - bank.memory.latency))
@@ -124,10 +136,6 @@ class HistoryPlan:
 
 def _turned(values: tuple[int, ...]) -> tuple[int, ...]:
     return (*values[1:], values[0])
-
-
-def _multiplexer_luts(ways: int, target: Target) -> float:
-    return -(-ways // 4) if target.family == "xc7" else -(-(ways - 1) * 3 // 4)
 
 
 def plan_history(
@@ -149,13 +157,31 @@ def plan_history(
         wired = {port for port in offsets if chain_keeps_step and len(set(port.ages) - {None}) == 1}
         wires = tuple(selection(port) for port in offsets if port in wired)
         reaches = {port: _reach(port, slots, channels) for port in offsets if port not in wired}
-        for depth in _WINDOW_DEPTHS if reaches else (0,):
-            windows = _windows(reaches, offsets, depth // channels, bits, channels, target)
-            yield HistoryPlan(bits, channels, slots, rounds, takes, target, wires, windows)
+        possible = _echoes(list(reaches), len(takes), channels) if slots == 1 and all(takes) else ()
+        for echoes in dict.fromkeys([(), possible]):
+            echoing = {echo.port for echo in echoes}
+            own = {port: reach for port, reach in reaches.items() if port not in echoing}
+            for depth in _WINDOW_DEPTHS if reaches else (0,):
+                windows = _windows(own, offsets, depth // channels, bits, channels, target)
+                yield HistoryPlan(bits, channels, slots, rounds, takes, target, wires, windows, echoes)
         if reaches and chain_keeps_step and all(len(set(port.ages)) <= _WIDEST_MULTIPLEXER for port in reaches):
             yield HistoryPlan(bits, channels, slots, rounds, takes, target, tuple(map(selection, offsets)), ())
 
     return min(plans(), key=lambda plan: (not target.fits(plan.cost), plan.cost.cells))
+
+
+def _echoes(ports: Sequence[Port], period: int, channels: int) -> tuple[Echo, ...]:
+    """Each source comes before its echo. The mirror taps of a decimator are such a row: one reversal, then delays."""
+    alike: dict[tuple[object, ...], list[tuple[int, Port]]] = defaultdict(list)
+    for port in ports:
+        newest = min(age for age in port.ages if age is not None)
+        shape = tuple(None if age is None else age - newest for age in port.ages)
+        alike[port.column, newest % period, shape].append((newest, port))
+    return tuple(
+        Echo(port, source, (older - newer) * channels)
+        for row in alike.values()
+        for (newer, source), (older, port) in pairwise(sorted(row))
+    )
 
 
 def _reach(port: Port, slots: int, channels: int) -> tuple[int, int]:

@@ -15,6 +15,7 @@ from hdlgen.rtl.delays import DelayLines
 from hdlgen.rtl.fir.accumulator import accumulate
 from hdlgen.rtl.fir.cascade import cascade
 from hdlgen.rtl.fir.coefficients import control_ports, read_coefficients
+from hdlgen.rtl.fir.digits import digit_leaves
 from hdlgen.rtl.fir.history import read_history
 from hdlgen.rtl.fir.sequencer import Sequencer
 from hdlgen.rtl.multiplier import Multiplier
@@ -34,7 +35,7 @@ class DirectFir(Block[DirectPlan]):
         sums = [
             adder_tree(pipe, leaves, bound, plan.sum_stage - plan.tree_stage, f"sum_{row}")
             for row, (leaves, bound) in enumerate(
-                zip(_Products(m, self, sequencer).by_row(), plan.network.bounds, strict=True)
+                zip(_Products(m, self, sequencer).by_row(), plan.tree_bounds, strict=True)
             )
         ]
         valid = sequencer.at(plan.sum_stage).active
@@ -69,6 +70,14 @@ class _Products:
         self.coefficients = read_coefficients(m, block, sequencer)
 
     def by_row(self) -> list[list[Addend]]:
+        if self.plan.digits:
+            operands = [self._prepared(unit, f"unit_{index}") for index, unit in enumerate(self.plan.units)]
+            rows = digit_leaves(self.pipe, self.plan.digits, operands, self.coefficients)
+        else:
+            rows = self._whole_products()
+        return [leaves or [Addend(Const(0, 1), Term(ZERO))] for leaves in rows]
+
+    def _whole_products(self) -> list[list[Addend]]:
         plan = self.plan
         waits = DelayLines(self.pipe, plan.target)
         rows: list[list[Addend]] = [[] for _ in range(plan.network.rows)]
@@ -82,7 +91,7 @@ class _Products:
             value = waits.add(leaf.value, plan.tree_stage - plan.ready_stage(group), f"{name}_wait")
             rows[group[0].row].append(Addend(value, leaf.term))
         waits.build()
-        return [leaves or [Addend(Const(0, 1), Term(ZERO))] for leaves in rows]
+        return rows
 
     def _coefficient(self, unit: Unit) -> Value:
         return self.coefficients[unit.coefficients] if unit.varies else Const(unit.coefficients[0][0])
@@ -110,9 +119,12 @@ class _Products:
         subtracts = self.sequencer.read(unit.subtracts, self.plan.operand_stage)
         return sample + (mirror ^ subtracts.as_signed()) + subtracts
 
-    def _product(self, unit: Unit, name: str) -> Value:
+    def _prepared(self, unit: Unit, name: str) -> Value:
         hold = self.pipe.register if self.plan.prepares else self.pipe.wire
-        operand = hold(self._operand(unit), f"{name}_operand", shape_of(unit.operand))
+        return hold(self._operand(unit), f"{name}_operand", shape_of(unit.operand))
+
+    def _product(self, unit: Unit, name: str) -> Value:
+        operand = self._prepared(unit, name)
         if unit.multiplier is None:
             return operand
         self.m.submodules[name] = multiplier = Multiplier(unit.multiplier)

@@ -9,7 +9,7 @@ from hdlgen.rtl.control import Counter, delayed_flag
 from hdlgen.rtl.delays import DelayLines
 from hdlgen.rtl.fir.sequencer import Sequencer
 from hdlgen.rtl.memory import Ram
-from hdlgen.rtl.pipeline import Pipeline
+from hdlgen.rtl.pipeline import Pipeline, selected
 
 
 def read_history(
@@ -29,9 +29,8 @@ def read_history(
     samples = {}
     for index, selection in enumerate(plan.selections):
         choice = sequencer.read(selection.choice, plan.address_stage)
-        samples[selection.port] = pipe.delay(
-            _chosen([chain[at] for at in selection.points], choice), waits, f"s{index}"
-        )
+        chosen = selected([chain[at] for at in selection.points], choice)
+        samples[selection.port] = pipe.delay(chosen, waits, f"s{index}")
     if not plan.windows:
         return samples
 
@@ -47,14 +46,24 @@ def read_history(
         ]
         data = pipe.delay(ram.read_data, waits - bank.memory.latency, f"window_{index}_data")
         samples.update(zip(bank.ports, numbers(data, columns[0].shape()), strict=True))
+    if plan.echoes:
+        moves = delayed_flag(m, push, plan.data_stage - plan.write_stage, "echo_moves")
+        samples |= _echoed(Pipeline(m, moves), plan, samples, sequencer.at(plan.data_stage).active)
     return samples
 
 
-def _chosen(values: list[Value], choice: Value) -> Value:
-    for bit in range((len(values) - 1).bit_length()):
-        pairs = [values[at : at + 2] for at in range(0, len(values), 2)]
-        values = [Mux(choice[bit], pair[-1], pair[0]) if len(pair) == 2 else pair[0] for pair in pairs]
-    return values[0]
+def _echoed(pipe: Pipeline, plan: HistoryPlan, samples: dict[Port, Value], reading: Value) -> dict[Port, Value]:
+    """After a reset the delays move while nothing is read, and so fill with zeros."""
+    lines = DelayLines(pipe, plan.target)
+    echoed: dict[Port, Value] = {}
+    for index, (port, source, words) in enumerate(plan.echoes):
+        if source in echoed:
+            before = echoed[source]
+        else:
+            before = pipe.wire(Mux(reading, samples[source], 0), f"echo_{index}_source", samples[source].shape())
+        echoed[port] = lines.add(before, words, f"echo_{index}")
+    lines.build()
+    return echoed
 
 
 def _walking_address(m: Module, plan: HistoryPlan, bank: Windows, walk: Walk, sequencer: Sequencer) -> Value:
