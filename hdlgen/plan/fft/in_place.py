@@ -2,8 +2,9 @@
 
 A pass reads a word and writes a word on each clock and does two ranks, which is one butterfly a clock. So the working
 memory is a single bank with one port of each kind, and no two accesses can conflict. An inbox takes the next frame
-meanwhile. A last pass gives the result, in either order. With a `split`, that pass goes through the butterfly and the
-multiplier too, and gives the two terms of each bin of a real frame.
+meanwhile. The result is read out, in either order, while the next frame's first pass writes behind it. With a `split`
+it goes through the butterfly and the multiplier instead, as one more pass that gives the two terms of each bin of a
+real frame.
 """
 
 from dataclasses import dataclass, replace
@@ -94,9 +95,25 @@ class InPlaceStep:
         giving = 2 * self.words + self.spread_latency + self.product.latency if self.split else self.words
         return 1 + self.passes * (self.words + self.spread_latency + 1) + rounding + giving
 
+    @cached_property
+    def other_layout(self) -> tuple[int, ...] | None:
+        """For every second frame, the bit of a place that each bit of its address is; None where frames cannot overlap.
+
+        The first pass then writes just where the result before it has been read. That serves for good only if doing it
+        twice gives the first layout back.
+        """
+        ranks = self.transform.ranks
+        written = [*list(range(2, ranks))[:: -1 if self.reversed_input else 1], 0, 1]
+        read = list(range(ranks))[:: 1 if self.reversed_output else -1]
+        layout = tuple(map(written.index, read))
+        returns = all(layout[source] == bit for bit, source in enumerate(layout))
+        return layout if returns and not self.split else None
+
     @property
     def gap(self) -> int:
-        return max(-(-self.frame_clocks // self.words), _LEAST_GAP)
+        # A pass takes four places of one channel at a time, so it can be ahead of the result by three of each.
+        shared = self.words - 3 * self.site.channels if self.other_layout else 0
+        return max(-(-(self.frame_clocks - shared) // self.words), _LEAST_GAP)
 
     @property
     def output_lead(self) -> int:
@@ -111,5 +128,6 @@ class InPlaceStep:
         target, ranks = self.site.target, self.transform.ranks
         units = (self.inbox, self.work, *self.butterflies, self.twiddles, self.product, self.last_rounding)
         addresses = self.site.counter(ranks) * (7 if self.split else 5) + target.logic(4 * ranks, 2)
+        addresses += Cost(luts=2 * ranks * bool(self.other_layout))
         flags = target.registers(2 * self.spread_latency + self.product.latency + self.passes)
         return total(unit.cost for unit in units) + target.logic(4 * self.bits) + addresses + flags

@@ -181,16 +181,16 @@ def test_a_one_sided_spectrum_is_numpys_rfft(size):
     assert abs(found).max() <= 2.5
 
 
-def test_a_one_sided_spectrum_in_place_takes_half_the_memory_and_about_half_the_clocks():
+def test_a_one_sided_spectrum_in_place_takes_half_the_memory_and_fewer_clocks():
     top = {"clock": 8000, "target": "ecp5"}
     whole, half = fft(1024, top), fft(1024, top | {"input": {"bits": 16}}, one_sided=True)
-    assert [(core.cost.rams, core.manifest()["clocks_per_input"]) for core in (whole, half)] == [(6, 7), (3, 4)]
+    assert [(core.cost.rams, core.manifest()["clocks_per_input"]) for core in (whole, half)] == [(6, 6), (3, 4)]
     assert (half.manifest()["output_frame"], half.down) == (512, 2)
 
 
 def test_the_clock_picks_the_architecture():
-    manifests = [fft(1024, {"clock": clock}).manifest() for clock in (1000, 6000, 7000)]
-    assert [each["clocks_per_input"] for each in manifests] == [1, 1, 7]
+    manifests = [fft(1024, {"clock": clock}).manifest() for clock in (1000, 5000, 6000)]
+    assert [each["clocks_per_input"] for each in manifests] == [1, 1, 6]
     assert [each["stages"][0]["architecture"][:8] for each in manifests] == ["streamin", "streamin", "in place"]
     assert manifests[0]["output_frame"] == 1024
 
@@ -275,7 +275,7 @@ def test_a_random_spec(seed):
         (64, {"output": {"bits": 50}}, {}, UnmetError, "output.bits.*6 fewer bits"),
         (64, {"clock": 500}, {}, UnmetError, "clock.*at least 1 kHz"),
         (64, {"lanes": 2, "clock": 1000}, {}, InputError, "lanes.*one sample a word"),
-        (1024, {}, {"architecture": "in_place"}, UnmetError, "clock.*7 clocks.*at least 7 kHz"),
+        (1024, {}, {"architecture": "in_place"}, UnmetError, "clock.*6 clocks.*at least 6 kHz"),
         (64, {"ports": {"saturation_flag": True}}, {"scaling": "block"}, InputError, "scaling.*saturation_flag"),
         (64, {"stage": [{"kind": "fft", "size": 8, "scaling": "block"}] * 2}, {}, InputError, "no stage can follow"),
     ],
@@ -283,3 +283,11 @@ def test_a_random_spec(seed):
 def test_refusals(size, top, keys, fault, message):
     with pytest.raises(fault, match=message):
         fft(size, top, **keys)
+
+
+@pytest.mark.parametrize(("size", "channels", "input_order"), [(128, 1, "natural"), (128, 3, "bit_reversed")])
+def test_in_place_the_result_leaves_while_the_next_frame_starts(size, channels, input_order):
+    stage = {"kind": "fft", "size": size, "architecture": "in_place", "input_order": input_order}
+    top = {"sample_rate": 1000, "clock": 5000 * channels, "channels": channels, "input": {"bits": 8, "complex": True}}
+    # Four passes and their latencies, with none for the result.
+    assert assert_verified(top | {"stage": [stage]}).manifest()["clocks_per_input"] == 5
