@@ -106,6 +106,9 @@ class CicStage(Design):
             user_bits=int(narrowing.flagged),
             controls=self._controls(live=setting.first),
             owed=lambda inputs, changes: cic_outputs_owed(inputs, cic, budget.channels, _settings(changes, cic)),
+            narrowing=narrowing,
+            alternatives=plan.alternatives,
+            arithmetic=words,
         )
 
     def _with_fir(self, setting: Setting) -> Stage:

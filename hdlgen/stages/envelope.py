@@ -65,6 +65,8 @@ class EnvelopeStage(Design):
             findings=(*findings, Finding("hardware", plan.architecture), *headroom(magnitude)),
             user_bits=int(magnitude.flagged),
             trials=lambda: [circles_trial(setting, magnitude, cordic.phase_bits)],
+            narrowing=magnitude,
+            alternatives=plan.alternatives,
         )
 
     def _arithmetic(self, setting: Setting) -> tuple[Cordic, Narrowing, Narrowing | None]:

@@ -75,6 +75,9 @@ class FarrowStage(Design):
             manifest=self._manifest(plan),
             findings=(*self._findings(plan), *headroom(narrowing)),
             user_bits=int(narrowing.flagged),
+            narrowing=narrowing,
+            alternatives=plan.alternatives,
+            arithmetic=words,
         )
 
     def _refuse_instants(self, setting: Setting) -> None:

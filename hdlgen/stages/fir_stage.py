@@ -87,6 +87,8 @@ class FirStage(Design):
             user_bits=int(narrowing.flagged),
             controls=controls.controls(live=setting.first),
             files=controls.files,
+            narrowing=narrowing,
+            alternatives=plan.alternatives,
         )
 
     def _manifest(self, plan: FirPlan) -> dict[str, object]:

@@ -67,6 +67,8 @@ class QuantizerStage(Design):
             closing_trials=ToneTrial(
                 quantizer.output, self._peak(quantizer), keys.bandwidth, f"; at full scale, {self._theory()}"
             ),
+            narrowing=quantizer.narrowing,
+            arithmetic=quantizer,
         )
 
     def _quantizer(self, setting: Setting) -> Quantizer:

@@ -57,6 +57,7 @@ class HoldStage(Design):
             findings=(Finding("samples", when), *headroom(narrowing)),
             user_bits=int(narrowing.flagged),
             controls=() if self.period else (Control(STROBE_PORT, 1, 1, (0, 1, 0), setting.first),),
+            narrowing=narrowing,
         )
 
 

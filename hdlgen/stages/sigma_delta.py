@@ -60,4 +60,5 @@ class SigmaDeltaStage(Design):
             findings=(Finding("hardware", architecture), *headroom(limiter)),
             user_bits=int(limiter.flagged),
             closing_trials=ToneTrial(pin, _TONE_LEVEL / self.gain, self.band, ""),
+            narrowing=limiter,
         )

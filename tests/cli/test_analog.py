@@ -42,7 +42,7 @@ def test_a_spec_gives_the_anti_aliasing_filter(analog, tmp_path):
     deck = (folder / "filter.cir").read_text()
     assert all(f"{row['part']} {row['nodes']} {row['value']}\n" in deck for row in listed if row["series"])
     page = (folder / "analog.html").read_text()
-    assert all(f'<polyline class="{curve}"' in page for curve in ("filter", "sinc", "linear", "held"))
+    assert all(f'<path class="{curve}"' in page for curve in ("filter", "sinc", "linear", "held"))
 
 
 def test_a_hold_leaves_its_images_but_weakens_them(analog):

@@ -77,4 +77,6 @@ class FrameFilter(Design):
             findings=(*findings, transforms, error, *headroom(narrowing)),
             user_bits=int(narrowing.flagged),
             trials=lambda: [accuracy_trial(reference, setting, narrowing)],
+            narrowing=narrowing,
+            alternatives=hardware.alternatives,
         )

@@ -68,7 +68,7 @@ class FftDesign(Design):
                 yield spectra(natural, spectrum, reversed_output=self.orders[1])
 
         def trials() -> list[Trial]:
-            reference = Reference("numpy.fft", keys.size, self._exact, reversed_input=self.orders[0], promised=True)
+            reference = Reference("numpy.fft", keys.size, self.exact, reversed_input=self.orders[0], promised=True)
             return [accuracy_trial(reference, setting, narrowing, exponents=exponent is not None)]
 
         worst = exponent.at(exponent.most) if exponent else narrowing
@@ -83,6 +83,8 @@ class FftDesign(Design):
             notes=(_STREAMING_ONE_SIDED,) * (keys.one_sided and hardware.architecture == "streaming"),
             user_bits=user_bits,
             trials=trials,
+            narrowing=worst,
+            alternatives=hardware.alternatives,
         )
 
     def _quantise(self, setting: Setting) -> Spectrum:
@@ -101,7 +103,7 @@ class FftDesign(Design):
             check_precision(request.precision)
         return quantise_spectrum(request)
 
-    def _exact(self, frames: Complex) -> Complex:
+    def exact(self, frames: Complex) -> Complex:
         """For frames in natural order."""
         tapered = frames if self.window is None else frames * self.window
         if self.keys.one_sided:

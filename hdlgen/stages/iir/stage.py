@@ -101,6 +101,9 @@ class RecursiveStage(Design):
             notes=plan.notes,
             user_bits=int(narrowing.flagged),
             trials=WorstCase(self.chains, sized, narrowing, setting, self.memory).trials,
+            narrowing=narrowing,
+            alternatives=plan.alternatives,
+            arithmetic=sized,
         )
 
     def _manifest(self, plan: IirPlan, sized: Sized) -> dict[str, object]:

@@ -16,7 +16,7 @@ from hdlgen.fixed.samples import Change, Integers, Samples
 from hdlgen.model.mixer import mix
 from hdlgen.model.narrow import narrowed
 from hdlgen.plan.narrow import NarrowPlan
-from hdlgen.plan.radio.mixer import plan_mixer
+from hdlgen.plan.radio.mixer import MixerPlan, plan_mixer
 from hdlgen.plan.radio.oscillator import FREQUENCY_PORT
 from hdlgen.plan.radio.sharing import MultiplierChoice
 from hdlgen.spec.radio import OscillatorKeys
@@ -97,6 +97,8 @@ class MixStage(Design):
             user_bits=int(narrowing.flagged),
             controls=self._controls(live=setting.first),
             trials=lambda: self._trials(setting, narrowing),
+            narrowing=narrowing,
+            alternatives=plan.alternatives if isinstance(plan, MixerPlan) else (),
         )
 
     def _step(self, value: object) -> int:

@@ -1,0 +1,116 @@
+"""The noise budget: each rounding's error, carried to the output."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+from math import log10, sqrt
+
+from hdlgen.export.charts import Reals
+from hdlgen.export.datasheet.document import Item, Table, figure, level
+from hdlgen.export.datasheet.roundings import sources_of
+from hdlgen.export.datasheet.steps import Step
+from hdlgen.export.datasheet.tones import Tones, noise_tones, through
+from hdlgen.stages.envelope import EnvelopeStage
+from hdlgen.stages.quantizer import QuantizerStage
+from hdlgen.stages.sigma_delta import SigmaDeltaStage
+
+
+@dataclass(frozen=True)
+class Line:
+    """`power` is in the budget's steps squared, or None if it is not known."""
+
+    point: str
+    how: str
+    power: float | None
+
+
+@dataclass(frozen=True)
+class NoiseBudget:
+    """The mean square error of one part of the output of the last of `steps`, whose full scale is so many steps.
+
+    A modulator's own error is no added noise, so the steps end before one.
+    """
+
+    steps: Sequence[Step]
+    lines: Sequence[Line]
+    step_size: float
+    full_scale: float
+    before_modulator: bool
+
+    @property
+    def total(self) -> float:
+        return sum(line.power or 0 for line in self.lines)
+
+    @property
+    def known(self) -> bool:
+        return all(line.power is not None for line in self.lines)
+
+    def dbfs(self, power: float) -> float:
+        """Against a full-scale sine."""
+        return 10 * log10(max(power, 1e-300) / (self.full_scale**2 / 2))
+
+
+def noise_budget(every_step: Sequence[Step]) -> NoiseBudget | None:
+    steps = list(takewhile(lambda step: not isinstance(step.design, SigmaDeltaStage), every_step))
+    if not steps:
+        return None
+    last, output = steps[-1].design, steps[-1].stage.output
+    step_size = 2.0 ** -(last.frac if isinstance(last, QuantizerStage) else output.frac)
+    full_scale = 2.0 ** ((last.keys.bits if isinstance(last, QuantizerStage) else output.bits) - 1)
+    if modulated := len(steps) < len(every_step):
+        full_scale = 1 / every_step[len(steps)].design.gain / step_size
+    lines, blank_bits = [], 0
+    for index, step in enumerate(steps):
+        for source in sources_of(step, blank_bits):
+            power = source.power and source.power * _gain(steps[index + 1 :], source.shape) / step_size**2
+            lines.append(Line(step.name + f", {source.place}" * (source.place != "all"), source.how, power))
+        blank_bits = max(-step.stage.narrowing.drop, 0) if step.stage.narrowing else 0
+    return NoiseBudget(steps, lines, step_size, full_scale, modulated)
+
+
+def _gain(steps: Sequence[Step], shape: Callable[[Reals], Reals] | None = None) -> float:
+    """From the noise power of one part at their input to that of one part at their output."""
+    if not steps:
+        return 1.0
+    tones = noise_tones(steps, shape)
+    for step in steps:
+        tones = through(tones, step, Tones.merged)
+    return float(tones.power.sum()) * steps[0].input.parts / steps[-1].stage.output.parts
+
+
+def input_noise(budget: NoiseBudget) -> float:
+    """What the rounding that made the input leaves at the output."""
+    return 4.0 ** -budget.steps[0].input.frac / 12 * _gain(budget.steps) / budget.step_size**2
+
+
+def noise_items(budget: NoiseBudget | None, *, pdm_input: bool) -> Iterator[Item]:
+    if budget is None:
+        return
+    end = "the modulator's input" if budget.before_modulator else "the output"
+    if not budget.lines:
+        yield f"Nothing is rounded on the way to {end}: short of overflow, it is exact."
+        return
+    rows = [[line.point, line.how, *_figures(budget, line.power)] for line in budget.lines]
+    rows += [["Total", "", *_figures(budget, budget.total)]] * (len(rows) > 1 and budget.known)
+    remarks = [
+        f"Each is the error at {end}, in its last bits and against a full-scale sine, over the whole band and for a "
+        "busy signal. The coefficients' own errors are not noise, and are left out."
+    ]
+    last = budget.steps[-1]
+    if last.stage.output.complex:
+        remarks.append(f"It is that of {'the magnitude' if isinstance(last.design, EnvelopeStage) else 'each part'}.")
+    narrowing = last.stage.narrowing
+    if narrowing and narrowing.rounding == "floor" and narrowing.drop > 0:
+        remarks.append("It includes the offset that floor leaves.")
+    if not pdm_input:
+        arriving = figure(sqrt(input_noise(budget)), 3)
+        remarks.append(f"For comparison, the input's own rounding arrives as {arriving} last bits.")
+    headings = ["Rounding point", "What it does", "RMS, last bits", "dBFS", "Share"]
+    total = len(rows) - 1 if len(rows) > len(budget.lines) else None
+    yield Table("Noise budget", headings, rows, " ".join(remarks), numeric=(2, 3, 4), strong=total)
+
+
+def _figures(budget: NoiseBudget, power: float | None) -> list[str]:
+    if power is None:
+        return ["", "", ""]
+    return [figure(sqrt(power), 3), level(budget.dbfs(power)), f"{power / (budget.total or 1):.1%}"]
