@@ -39,7 +39,8 @@ def generate(spec: Spec) -> Core:
         blocks = [block for stage in stages for block in stage.blocks]
         chain = plan_chain(blocks, budget.interval, budget.target, backpressure=spec.backpressure)
     findings = tuple(finding for group in groups for finding in group.findings)
-    notes = [note for group in groups for note in group.notes] + [note for stage in stages for note in stage.notes]
+    notes = [note for keys in spec.stages for note in keys.file_notes]
+    notes += [note for group in groups for note in group.notes] + [note for stage in stages for note in stage.notes]
     notes += _clock_hint(spec, groups, budget, chain.cost.cells)
     return Core(spec, budget, input_format(spec, budget), stages, chain, masks, findings, tuple(dict.fromkeys(notes)))
 

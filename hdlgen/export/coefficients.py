@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING
 from hdlgen.errors import InputError
 from hdlgen.files.coefficients.statement import Statement
 from hdlgen.fixed.formats import Range
+from hdlgen.fixed.iir.structures import centres, structures_of
 from hdlgen.spec.wording import offer, quoted
+from hdlgen.stages.iir.stage import RecursiveStage
 
 if TYPE_CHECKING:
     from hdlgen.core import Core
@@ -68,7 +70,9 @@ def _tables(stage: Stage, name: str, title: str) -> Iterator[_Table]:
         yield _sections(facts["sos"], f"{name}_real", f"{title} real part")
         yield _sections(facts["sos_imag"], f"{name}_imag", f"{title} imaginary part")
     elif "sos" in facts:
-        yield _sections(facts["sos"], name, title, getattr(stage.design, "structures", ()))
+        yield _sections(
+            facts["sos"], name, title, _structures(stage.design) if isinstance(stage.design, RecursiveStage) else ()
+        )
     elif reals := facts.get("tap_sets") or facts.get("branches") or ("taps" in facts and [facts["taps"]]):
         imaginary = facts.get("tap_sets_imag") or ("taps_imag" in facts and [facts["taps_imag"]])
         rows = [part for pair in zip(reals, imaginary, strict=True) for part in pair] if imaginary else reals
@@ -83,6 +87,12 @@ def _sections(sos: Sequence[Sequence[float]], name: str, title: str, structures:
     rows = [[int(Fraction(value) * (1 << frac)) for value in row] for row in sos]
     statement = Statement(_width(rows), frac, sections=len(rows), structures=structures)
     return _Table(name, f"{title}: b0 b1 b2 a0 a1 a2 of each section", rows, statement)
+
+
+def _structures(design: RecursiveStage) -> tuple[str, ...]:
+    """Empty where the sections alone would lead to the same."""
+    (sections,), built = design.chains, structures_of(design.network)
+    return () if centres(sections, built) == centres(sections, "auto") else built
 
 
 def _width(rows: Sequence[Sequence[int]]) -> int:
@@ -105,7 +115,7 @@ def _mem(table: _Table) -> list[str]:
 
 
 def _c(table: _Table) -> list[str]:
-    name = table.name.replace("$", "_")
+    name = table.name
     # Only a narrow IIR's sections can outgrow the widest integer, and doubles hold those exactly.
     width = next((width for width in (8, 16, 32, 64) if table.bits <= width and table.bits < 64), None)
     kind, rows = (f"int{width}_t", table.rows) if width else ("double", table.real_rows)

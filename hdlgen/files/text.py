@@ -19,6 +19,10 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
 def read_text(path: Path, most_bytes: int) -> str:
     """The file's text, with "\\n" ending every line. Faults do not name the file; the caller does."""
+    return decode(read_bytes(path, most_bytes))
+
+
+def read_bytes(path: Path, most_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(most_bytes + 1)
@@ -31,22 +35,27 @@ def read_text(path: Path, most_bytes: int) -> str:
         raise InputError("no file can have this name", remedy="Check the path.") from None
     if len(data) > most_bytes:
         raise InputError(f"it is over the limit of {most_bytes >> 20} MiB", remedy="Check that it is the right file.")
-    return decode(data)
+    return data
 
 
 def decode(data: bytes) -> str:
-    encoding = _wide_encoding(data)
+    encoding = wide_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         # Code pages differ only outside ASCII, where no key and no digit lies.
         text = "\0" if encoding else data.decode("cp1252", errors="replace")
+    return tidied(text)
+
+
+def tidied(text: str) -> str:
+    """Without invisible marks, and with "\\n" ending every line."""
     if "\0" in text:
         raise InputError("it is not a text file", remedy="Save it as plain text, in UTF-8.")
     return text.translate(_INVISIBLE).replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

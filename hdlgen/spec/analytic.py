@@ -7,6 +7,7 @@ from pydantic import PlainValidator
 from hdlgen.errors import InputError
 from hdlgen.limits import MAX_DESIGNED_TAPS, MAX_TAPS
 from hdlgen.spec.fields import (
+    EDGES_SCHEMA,
     CoefficientBits,
     Decibels,
     Frac,
@@ -16,6 +17,7 @@ from hdlgen.spec.fields import (
     read_edge,
     read_edges,
     real,
+    takes,
     whole,
 )
 from hdlgen.spec.fir import Multipliers
@@ -29,6 +31,7 @@ MAX_REJECTION_DB = 200
 FIR_KEYS = ("length", "coefficient_bits", "coefficient_frac", "architecture", "effort")
 
 
+@takes(EDGES_SCHEMA)
 def _read_band(value: Any) -> float | tuple[float, ...]:
     value = plain(value)
     if is_list(value) and not value:

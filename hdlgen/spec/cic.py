@@ -1,12 +1,23 @@
 """The keys of a `cic` stage."""
 
-from collections.abc import Callable
-from typing import Annotated, Any, cast
+from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
 from hdlgen.errors import InputError
-from hdlgen.spec.fields import Decibels, Flag, Frequency, is_list, plain, read_each, whole
+from hdlgen.spec.fields import (
+    Decibels,
+    Flag,
+    Frequency,
+    is_list,
+    list_of,
+    plain,
+    read_each,
+    reader_of,
+    schema_of,
+    takes,
+    whole,
+)
 from hdlgen.spec.table import StageKeys
 
 MAX_FACTOR = 65_536
@@ -15,9 +26,10 @@ MAX_DELAY = 256
 
 
 def _read_factor(value: Any, least: int = 2) -> int:
-    return cast(Callable[[Any], int], whole(least, MAX_FACTOR).func)(value)
+    return int(reader_of(whole(least, MAX_FACTOR))(value))
 
 
+@takes({"anyOf": [schema_of(whole(1, MAX_FACTOR)), list_of(schema_of(whole(2, MAX_FACTOR)), 2, 2)]})
 def _read_factors(value: Any) -> int | tuple[int, ...]:
     value = plain(value)
     if not is_list(value):

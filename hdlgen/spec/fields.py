@@ -1,24 +1,47 @@
 """The types of keys. Each reads what users write, or says what to write instead."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, cast
 
 from pydantic import PlainValidator
 
 from hdlgen.errors import InputError
 from hdlgen.limits import MAX_COEFFICIENT_BITS
-from hdlgen.spec.units import parse_decibels, parse_frequency
+from hdlgen.spec.units import DECIBELS_PATTERN, FREQUENCY_PATTERN, parse_decibels, parse_frequency
 from hdlgen.spec.wording import closest, listed, offer, quoted
 
 Item = TypeVar("Item")
+Reader = TypeVar("Reader", bound=Callable[..., Any])
 
 _HIGHEST_HZ = 1e13
 _LOWEST_HZ = 1e-12
 _MOST_DECIBELS = 300
 _MOST_FRAC = 256
 _GAINS = (1e-12, 1e12)
+
+NUMBER_SCHEMA = {"type": "number"}
+COMPLEX_SCHEMA = {"anyOf": [NUMBER_SCHEMA, {"type": "string", "pattern": "[0-9.] *[ijIJ] *[)]? *$"}]}
+_IN_HZ = {"type": "string", "pattern": FREQUENCY_PATTERN}
+_IN_DB = {"type": "string", "pattern": DECIBELS_PATTERN}
+_POSITIVE = {"type": "number", "exclusiveMinimum": 0}
+_FREQUENCY_SCHEMA = {"anyOf": [_POSITIVE, _IN_HZ]}
+
+
+def takes(schema: dict[str, Any]) -> Callable[[Reader], Reader]:
+    """Says in JSON Schema what a reader accepts, for editors. The reader itself has the last word."""
+
+    def mark(read: Reader) -> Reader:
+        vars(read)["json_schema"] = schema
+        return read
+
+    return mark
+
+
+def list_of(item: dict[str, Any], least: int, most: int) -> dict[str, Any]:
+    return {"type": "array", "items": item, "minItems": least, "maxItems": most}
 
 
 def plain(value: Any) -> Any:
@@ -42,6 +65,7 @@ def read_each(values: Sequence[Any], read: Callable[[Any], Item]) -> tuple[Item,
     return tuple(items)
 
 
+@takes(NUMBER_SCHEMA)
 def read_number(value: Any) -> float:
     value = plain(value)
     if isinstance(value, bool) or not isinstance(value, int | float | Fraction):
@@ -52,6 +76,7 @@ def read_number(value: Any) -> float:
     return float(value)
 
 
+@takes({"type": "boolean"})
 def read_flag(value: Any) -> bool:
     value = plain(value)
     if not isinstance(value, bool):
@@ -77,7 +102,17 @@ def whole(least: int, most: int, *words: str) -> PlainValidator:
             raise InputError(f"{quoted(value)} is out of range", remedy=remedy)
         return int(value)
 
-    return PlainValidator(read)
+    number = {"type": "integer", "minimum": least, "maximum": most}
+    return PlainValidator(takes({"anyOf": [number, {"enum": list(words)}]} if words else number)(read))
+
+
+def schema_of(validator: PlainValidator) -> dict[str, Any]:
+    return dict(vars(validator.func)["json_schema"])
+
+
+def reader_of(validator: PlainValidator) -> Callable[[Any], Any]:
+    """The function behind `whole` or `real`, to read the items of a list with."""
+    return cast(Callable[[Any], Any], validator.func)
 
 
 def real(least: float, most: float, *, above: bool = False) -> PlainValidator:
@@ -90,9 +125,11 @@ def real(least: float, most: float, *, above: bool = False) -> PlainValidator:
             raise InputError(f"{number:g} is out of range", remedy=remedy)
         return number
 
-    return PlainValidator(read)
+    bounds = {"type": "number", "exclusiveMinimum" if above else "minimum": least, "maximum": most}
+    return PlainValidator(takes(bounds)(read))
 
 
+@takes({"anyOf": [NUMBER_SCHEMA, _IN_HZ]})
 def read_signed_frequency(value: Any) -> float:
     hz = parse_frequency(value) if isinstance(value, str) else read_number(value)
     if hz and not _LOWEST_HZ <= abs(hz) <= _HIGHEST_HZ:
@@ -100,6 +137,7 @@ def read_signed_frequency(value: Any) -> float:
     return hz + 0.0
 
 
+@takes({"anyOf": [{"type": "number", "minimum": 0}, _IN_HZ]})
 def read_edge(value: Any) -> float:
     hz = read_signed_frequency(value)
     if hz < 0:
@@ -107,6 +145,7 @@ def read_edge(value: Any) -> float:
     return hz
 
 
+@takes(_FREQUENCY_SCHEMA)
 def read_frequency(value: Any) -> float:
     hz = read_signed_frequency(value)
     if hz <= 0:
@@ -114,6 +153,10 @@ def read_frequency(value: Any) -> float:
     return hz
 
 
+EDGES_SCHEMA = {"anyOf": [_POSITIVE, _IN_HZ, list_of(_FREQUENCY_SCHEMA, 1, 2)]}
+
+
+@takes(EDGES_SCHEMA)
 def read_edges(value: Any) -> float | tuple[float, ...]:
     value = plain(value)
     if not is_list(value):
@@ -130,6 +173,7 @@ def read_edges(value: Any) -> float | tuple[float, ...]:
     return low, high
 
 
+@takes({"anyOf": [_POSITIVE | {"maximum": _MOST_DECIBELS}, _IN_DB]})
 def read_decibels(value: Any) -> float:
     level = parse_decibels(value) if isinstance(value, str) else read_number(value)
     if level < 0:
@@ -139,13 +183,14 @@ def read_decibels(value: Any) -> float:
     return level
 
 
+@takes({"anyOf": [_POSITIVE, _IN_DB, {"enum": ["any"]}]})
 def read_gain(value: Any) -> float | str:
     remedy = 'Write a factor above zero, a level such as "6 dB", or "any".'
     if not isinstance(value, str):
         factor = read_number(value)
     elif value == "any":
         return value
-    elif value.strip().lower().endswith("db"):
+    elif re.search(r"(?i)(db|decibels?)\s*$", value):
         factor = math.pow(10, min(parse_decibels(value), _MOST_DECIBELS) / 20)
     else:
         raise InputError(f"{quoted(value)} is not a gain", remedy=remedy)

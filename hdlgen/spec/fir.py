@@ -6,8 +6,7 @@ from hdlgen.errors import InputError
 from hdlgen.limits import MAX_DESIGNED_TAPS, MAX_TAPS
 from hdlgen.spec.fft_size import FftSize
 from hdlgen.spec.fields import Edges, Gain, Response, real, whole
-from hdlgen.spec.masks import EDGE_KEYS, MaskKeys
-from hdlgen.spec.table import edge_frequencies
+from hdlgen.spec.masks import EDGE_KEYS, ShapeKeys
 from hdlgen.spec.taps import TapKeys
 
 Window = Literal["rectangular", "bartlett", "hann", "hamming", "blackman", "kaiser"]
@@ -19,7 +18,7 @@ WINDOWS = get_args(Window)
 _DESIGN_KEYS = ("cutoff", "method", "window", "beta", "symmetry", "nyquist")
 
 
-class FirKeys(MaskKeys, TapKeys):
+class FirKeys(ShapeKeys, TapKeys):
     """Taps come from one of three places: `taps` or `tap_sets`, a mask, or `length` and `cutoff`."""
 
     kind: str = "fir"
@@ -56,16 +55,6 @@ class FirKeys(MaskKeys, TapKeys):
             return "hamming"
         return "kaiser" if self.method == "window" else "equiripple"
 
-    @property
-    def shape(self) -> Response | None:
-        """The response with its default filled in; None for `bands` and for bare taps."""
-        if self.cutoff is None:
-            return self.mask_shape
-        return self.response or ("bandpass" if isinstance(self.cutoff, tuple) else "lowpass")
-
-    def frequencies(self) -> dict[str, float]:
-        return super().frequencies() | edge_frequencies("cutoff", self.cutoff)
-
     def check(self) -> None:
         if self.cutoff is not None:
             self.refuse(*EDGE_KEYS, "bands", because="beside `cutoff`; a mask takes the place of a cutoff")
@@ -77,9 +66,7 @@ class FirKeys(MaskKeys, TapKeys):
             self._check_design()
         else:
             self.check_bare()
-        if self.response is not None and self.response != self.shape:
-            problem = f"the edges describe a {self.shape}" if self.shape else "it goes with `cutoff`"
-            raise InputError(problem, key="response", remedy="Remove it, or change the edges.")
+        self.check_response()
 
     def check_bare(self) -> None:
         """Called when nothing states a filter. A kind with a default filter overrides it."""
@@ -133,10 +120,7 @@ class FirKeys(MaskKeys, TapKeys):
             raise InputError(f'"{self.method}" needs a mask', key="method", remedy=remedy)
         if self.design_method == "kaiser" and self.beta is None:
             raise InputError("it is missing", key="beta", remedy="Give the Kaiser window's β, or state a mask instead.")
-        paired = self.shape in ("bandpass", "bandstop")
-        if paired != isinstance(self.cutoff, tuple):
-            wanted = "a pair of edges" if paired else "one edge"
-            raise InputError(f"a {self.shape} has {wanted}", key="cutoff", remedy="Change it, or change `response`.")
+        self.check_cutoff_edges()
 
     def _check_forced_zeros(self) -> None:
         """Each linear-phase type but the first has a zero at 0 Hz, at Nyquist or at both."""

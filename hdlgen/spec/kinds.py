@@ -1,6 +1,7 @@
 """The table of the kinds of stage, and the keys that each takes."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationInfo
@@ -10,6 +11,7 @@ from hdlgen.spec.analytic import AnalyticKeys, HilbertKeys
 from hdlgen.spec.cic import CicKeys
 from hdlgen.spec.dac import DacKeys
 from hdlgen.spec.fft import CircularKeys, FftKeys, FrameAnalyticKeys
+from hdlgen.spec.file_keys import file_keys
 from hdlgen.spec.fir import FirKeys
 from hdlgen.spec.iir.keys import IirKeys
 from hdlgen.spec.quantizer import QuantizerKeys
@@ -52,4 +54,13 @@ def read_stage(keys: Any, info: ValidationInfo) -> StageKeys:
     if not isinstance(kind, str) or kind not in KINDS:
         problem = "it is missing" if kind is None else f"{quoted(kind)} is not a kind of stage"
         raise InputError(problem, key="kind", remedy=offer(kind, KINDS))
-    return KINDS[kind].model_validate(keys, context=info.context)
+    table = KINDS[kind]
+    if not file_keys(keys, table):
+        return table.model_validate(keys)
+    from hdlgen.spec.coefficient_files import FileReader
+
+    files = FileReader(keys, table, Path((info.context or {}).get("folder", "")))
+    files.read()
+    stage = table.model_validate(files.keys)
+    stage._file_notes = tuple(dict.fromkeys(files.notes))
+    return stage

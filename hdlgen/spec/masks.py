@@ -1,7 +1,7 @@
 """The keys that state a mask."""
 
 from itertools import pairwise
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, model_validator
 
@@ -118,6 +118,35 @@ class MaskKeys(StageKeys):
                     key="stopband",
                     remedy="Put `passband` inside `stopband` for a band-pass, or the reverse for a band-stop.",
                 )
+
+
+class ShapeKeys(MaskKeys):
+    """A mask, or a `cutoff` in its place. Each kind declares the two keys, in the order that its specs print in."""
+
+    if TYPE_CHECKING:
+        cutoff: Edges | None = None
+        response: Response | None = None
+
+    @property
+    def shape(self) -> Response | None:
+        """The response with its default filled in; None for `bands` and for given coefficients."""
+        if self.cutoff is None:
+            return self.mask_shape
+        return self.response or ("bandpass" if isinstance(self.cutoff, tuple) else "lowpass")
+
+    def frequencies(self) -> dict[str, float]:
+        return super().frequencies() | edge_frequencies("cutoff", self.cutoff)
+
+    def check_cutoff_edges(self) -> None:
+        paired = self.shape in ("bandpass", "bandstop")
+        if paired != isinstance(self.cutoff, tuple):
+            wanted = "a pair of edges" if paired else "one edge"
+            raise InputError(f"a {self.shape} has {wanted}", key="cutoff", remedy="Change it, or change `response`.")
+
+    def check_response(self) -> None:
+        if self.response is not None and self.response != self.shape:
+            problem = f"the edges describe a {self.shape}" if self.shape else "it goes with `cutoff`"
+            raise InputError(problem, key="response", remedy="Remove it, or change the edges.")
 
 
 def _check_bands(bands: tuple[Band, ...]) -> None:

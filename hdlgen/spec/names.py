@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from hdlgen.errors import InputError
+from hdlgen.spec.fields import takes
 from hdlgen.spec.wording import quoted
 
 _LONGEST = 100
@@ -33,6 +34,7 @@ _RESERVED = frozenset(f"{_KEYWORDS} bool wone wreal std mailbox process semaphor
 _PORT_OR_PRIMITIVE = re.compile(r"a?clk|rst|aresetn|[sm]_axis_t\w+|SB_[A-Z0-9_]+|MULT18X18D?|DP16KD|DSP48E1")
 
 
+@takes({"type": "string", "pattern": "^[A-Za-z_][A-Za-z0-9_]*$"})
 def read_name(name: Any) -> str:
     if not isinstance(name, str):
         raise InputError(f"{quoted(name)} is not text", remedy='Write name = "voice", with the quotes.')

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import PlainValidator
 
 from hdlgen.errors import InputError
-from hdlgen.spec.fields import Flag, Frequency, is_list, plain, read_each, whole
+from hdlgen.spec.fields import Flag, Frequency, is_list, list_of, plain, read_each, reader_of, schema_of, takes, whole
 from hdlgen.spec.fir import FirKeys, Method
 from hdlgen.spec.masks import EDGE_KEYS
 from hdlgen.spec.wording import quoted
@@ -22,7 +22,7 @@ _SHAPING_KEYS = ("length", "window", "beta", "symmetry", "nyquist")
 
 def _read_factor(value: Any) -> int | tuple[int, ...]:
     value = plain(value)
-    read: Any = _FACTOR.func
+    read = reader_of(_FACTOR)
     if not is_list(value):
         return int(read(value))
     if len(value) != 2:
@@ -30,6 +30,7 @@ def _read_factor(value: Any) -> int | tuple[int, ...]:
     return read_each(value, read)
 
 
+@takes(list_of({"anyOf": [schema_of(_FACTOR), list_of(schema_of(_FACTOR), 2, 2)]}, 1, MAX_SPLIT))
 def _read_factors(value: Any) -> tuple[int | tuple[int, ...], ...]:
     value = plain(value)
     if not is_list(value) or not 1 <= len(value) <= MAX_SPLIT:

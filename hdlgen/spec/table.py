@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict, PrivateAttr, model_validator
 
 from hdlgen.errors import InputError
 from hdlgen.limits import MAX_SAMPLE_BITS
@@ -72,6 +72,13 @@ class StageKeys(Table):
     kind: str
     output_bits: Annotated[int, whole(2, MAX_SAMPLE_BITS)] | None = None
     output_frac: Frac | None = None
+
+    _file_notes: tuple[str, ...] = PrivateAttr(())
+
+    @property
+    def file_notes(self) -> tuple[str, ...]:
+        """How its coefficient files were read."""
+        return self._file_notes
 
 
 def edge_frequencies(key: str, edges: float | tuple[float, ...] | None) -> dict[str, float]:

@@ -1,37 +1,37 @@
 """The keys that give taps outright."""
 
 from collections.abc import Iterable
-from os import PathLike
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import PlainValidator, ValidationInfo
+from pydantic import PlainValidator
 
 from hdlgen.errors import InputError
 from hdlgen.files.numbers import parse_number
-from hdlgen.files.taps import read_taps
 from hdlgen.limits import MAX_COEFFICIENT_BITS, MAX_TAP_SETS, MAX_TAPS
-from hdlgen.spec.fields import CoefficientBits, Frac, is_list, plain, read_each, read_number
+from hdlgen.spec.fields import (
+    COMPLEX_SCHEMA,
+    CoefficientBits,
+    Frac,
+    is_list,
+    list_of,
+    plain,
+    read_each,
+    read_number,
+    takes,
+)
+from hdlgen.spec.file_keys import FILE_SCHEMAS
 from hdlgen.spec.table import StageKeys
 from hdlgen.spec.wording import quoted
 
 TapValues = tuple[int, ...] | tuple[float, ...] | tuple[complex, ...]
 
 _PEAKS = (1e-30, 1e30)
+_TAPS_SCHEMA = {"anyOf": [list_of(COMPLEX_SCHEMA, 1, MAX_TAPS), *FILE_SCHEMAS]}
 
 
-def spec_relative(path: str | PathLike[str], info: ValidationInfo) -> Path:
-    """Where a path in the spec leads. A dict's paths start at the working folder."""
-    return Path((info.context or {}).get("folder", "")) / path
-
-
-def read_tap_list(value: Any, info: ValidationInfo) -> TapValues:
+@takes(_TAPS_SCHEMA)
+def read_tap_list(value: Any) -> TapValues:
     value = plain(value)
-    if isinstance(value, str | PathLike):
-        try:
-            value = read_taps(spec_relative(value, info))
-        except InputError as error:
-            raise InputError(f"{quoted(str(value))}: {error.problem}", remedy=error.remedy) from None
     if not is_list(value):
         raise InputError(f"{quoted(value)} is not a list of taps", remedy="Write a list of numbers, or a file's path.")
     if not 1 <= len(value) <= MAX_TAPS:
@@ -59,12 +59,13 @@ def _alike(lists: Iterable[tuple[Any, ...]]) -> tuple[TapValues, ...]:
     return tuple(tuple(float(tap.real) for tap in taps) for taps in lists)
 
 
-def _read_tap_sets(value: Any, info: ValidationInfo) -> tuple[TapValues, ...]:
+@takes({"anyOf": [list_of(_TAPS_SCHEMA, 2, MAX_TAP_SETS), *FILE_SCHEMAS]})
+def _read_tap_sets(value: Any) -> tuple[TapValues, ...]:
     value = plain(value)
     if not is_list(value) or not 2 <= len(value) <= MAX_TAP_SETS:
         remedy = f"Write a list of 2 to {MAX_TAP_SETS} lists or files; one set alone goes in `taps`."
         raise InputError(f"{quoted(value)} is not several sets of taps", remedy=remedy)
-    sets = read_each(value, lambda taps: read_tap_list(taps, info))
+    sets = read_each(value, read_tap_list)
     for place, taps in enumerate(sets, 1):
         _check_length(taps, len(sets[0]), key=f"[{place}]", other="the first set")
     return _alike(sets)
@@ -76,9 +77,10 @@ def _check_length(taps: TapValues, length: int, *, key: str, other: str) -> None
         raise InputError(problem, key=key, remedy="Pad the shorter with zeros, placed to give the delay that you want.")
 
 
+@takes({"enum": [False, True, "symmetric"]})
 def _read_reloadable(value: Any) -> bool | str:
     value = plain(value)
-    if isinstance(value, bool) or value == "symmetric":
+    if isinstance(value, bool) or (isinstance(value, str) and value == "symmetric"):
         return value
     raise InputError(f"{quoted(value)} is not a choice", remedy='Write true, false or "symmetric".')
 

@@ -8,7 +8,7 @@ from typing import Any
 _LONGEST_QUOTE = 60
 
 
-def quoted(value: Any) -> str:
+def quoted(value: Any, longest: int = _LONGEST_QUOTE) -> str:
     """A value as it would be written in a spec, cut short and on one line."""
     if isinstance(value, Mapping):
         return "a table"
@@ -17,7 +17,9 @@ def quoted(value: Any) -> str:
     if isinstance(value, int) and value.bit_length() > 128:
         return f"a {value.bit_length()}-bit number"
     text = json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)
-    return text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}…"
+    # A path's undecodable bytes arrive as lone surrogates, which nothing can print.
+    text = text[: longest + 1].encode(errors="backslashreplace").decode()
+    return text if len(text) <= longest else f"{text[:longest]}…"
 
 
 def listed(words: Iterable[str], last: str = "or") -> str:

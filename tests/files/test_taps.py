@@ -1,18 +1,15 @@
 import codecs
-import csv
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from hdlgen.errors import InputError
-from hdlgen.files.taps import parse_taps, read_taps
+from hdlgen.files.coefficients.plain.taps import parse_taps
 from hdlgen.files.text import decode, read_text
 from hdlgen.limits import MAX_TAPS
 
 REALS = [-0.125, 0.5, 0.25]
 INTEGERS = [-12, 500, 25]
-OTHERS_FILES = Path(__file__).parents[3] / "shared" / "coefficients"
 
 
 @pytest.mark.parametrize(
@@ -149,14 +146,10 @@ def test_other_shapes(text, taps):
         ("taps: 3\n1\n2\n5", "title or taps"),
         ("3\n0.25\n0.5\n0.25", "count"),
         ("5\n1\n7\n9\n7\n1", "count"),
-        ("radix=10;\ncoefdata=1,2,1;", ".coe"),
-        ("WIDTH=8;\nDATA_RADIX=DEC;\nCONTENT BEGIN\n0 : 1;\nEND;", ".mif"),
-        (":03000000000000FD\n:00000001FF", "Intel HEX"),
         ("3e6c9\n00012\n3e6c9", "hex"),
         ("0010\n0200\n0010", "hex"),
         ("1e10\n2000\n1e10", "hex"),
         ("ff\n12\n34", "hex"),
-        ("0x10, 0x20", "hex"),
         ("00001010\n11110110", "binary"),
         ("11111010\n10000110", "binary"),
     ],
@@ -177,7 +170,7 @@ def test_what_numpy_and_python_print_reads_back(count, tmp_path):
             for text in (str(taps), repr(taps), str(taps.tolist()), str(list(taps)), str(taps[:, None])):
                 assert parse_taps(text) == taps.tolist(), text
         np.savetxt(tmp_path / "taps.txt", taps)
-        assert read_taps(tmp_path / "taps.txt") == taps.tolist()
+        assert parse_taps((tmp_path / "taps.txt").read_text()) == taps.tolist()
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
@@ -205,18 +198,4 @@ def test_unreadable_files(tmp_path):
         with pytest.raises(InputError, match=told):
             read_text(tmp_path / name, 1 << 20)
     with pytest.raises(InputError, match=f"{MAX_TAPS:,} taps"):
-        read_taps(tmp_path / "taps.txt")
-
-
-@pytest.mark.skipif(not OTHERS_FILES.is_dir(), reason="other people's coefficient files are not beside the checkout")
-def test_real_files_are_read_or_refused_by_name():
-    with (OTHERS_FILES / "INDEX.tsv").open(encoding="utf-8") as index:
-        names = [row[0] for row in csv.reader(index, delimiter="\t")][1:]
-    assert len(names) > 5
-    for name in names:
-        text = read_text(OTHERS_FILES / name, 1 << 20)
-        if name == "column_bracketed.txt":
-            assert parse_taps(text) == [float(word) for word in text.strip("[]; \n").replace(",", " ").split()]
-        else:
-            with pytest.raises(InputError, match="which hdlgen does not read"):
-                parse_taps(text)
+        parse_taps((tmp_path / "taps.txt").read_text())

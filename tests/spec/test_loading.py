@@ -200,7 +200,7 @@ def test_the_canonical_spec_loads_to_the_same_spec(keys):
         ({"taps": [1 << 47]}, ".taps", "49 bits"),
         ({"taps": [1] * (limits.MAX_TAPS + 1)}, ".taps", "65,536"),
         ({"taps": "lost.txt"}, ".taps", '"lost.txt": there is no such file'),
-        ({"taps": "taps.coe"}, ".taps", "Xilinx"),
+        ({"taps": {"bits": 8}}, ".taps.file", "missing"),
         ({"taps": [-128, 128], "coefficient_bits": 8}, ".coefficient_bits", "Write 9"),
         (TAPS | {"method": "hann"}, ".method", "nothing is designed"),
         (TAPS | {"length": 4}, ".length", "3 taps"),

@@ -24,15 +24,16 @@ from hdlgen.fixed.iir.network import Network, Node, Tap
 _DELTA_BELOW = 2.0**-6
 
 
-def centres(sections: Sections, structure: str) -> tuple[int, ...]:
+def centres(sections: Sections, structures: str | Sequence[str]) -> tuple[int, ...]:
     """Each section's σ. One with a single pole gains nothing from the delta form."""
 
-    def centre(denominator: Quadratic) -> int:
+    def centre(denominator: Quadratic, structure: str) -> int:
         end = nearer_end(denominator)
         wanted = value_at(denominator, end) < _DELTA_BELOW if structure == "auto" else structure == "delta"
         return end if wanted and denominator[2] else 0
 
-    return tuple(map(centre, sections.denominators))
+    each = [structures] * len(sections.pairs) if isinstance(structures, str) else structures
+    return tuple(map(centre, sections.denominators, each))
 
 
 def about(quadratic: Quadratic, centre: int) -> tuple[Fraction, Fraction, Fraction]:
@@ -62,6 +63,12 @@ def cascade(sections: Sections, sigmas: Sequence[int]) -> Network:
             older = [(y - 1, 1, 1)]
         nodes.append(_node(f"y{number + 1}", [(x, 0, lead), (x, 1, slope_b), (y, 1, -slope_a), *older]))
     return Network(tuple(nodes), (len(nodes) - 1,))
+
+
+def structures_of(network: Network) -> tuple[str, ...]:
+    """The form of each section of a `cascade`."""
+    names = [node.name for node in network.nodes]
+    return tuple("delta" if f"s{name[1:]}" in names else "direct" for name in names if name[0] == "y")
 
 
 def allpass_pair(links: Sequence[Link]) -> Network:

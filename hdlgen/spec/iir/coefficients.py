@@ -1,22 +1,34 @@
 """The ways to give a recursive filter outright: rows, polynomials, H(s) and single sections."""
 
 from collections import Counter
-from os import PathLike
 from typing import Annotated, Any, Literal
 
-from pydantic import PlainValidator, ValidationInfo
+from pydantic import PlainValidator
 
 from hdlgen.errors import InputError
 from hdlgen.files.numbers import parse_number
-from hdlgen.files.rows import read_rows
-from hdlgen.spec.fields import Frequency, Number, is_list, plain, read_each, read_number, real
+from hdlgen.spec.fields import (
+    COMPLEX_SCHEMA,
+    NUMBER_SCHEMA,
+    Frequency,
+    Number,
+    is_list,
+    list_of,
+    plain,
+    read_each,
+    read_number,
+    real,
+    takes,
+)
+from hdlgen.spec.file_keys import FILE_SCHEMAS
 from hdlgen.spec.table import Table
-from hdlgen.spec.taps import spec_relative
 from hdlgen.spec.wording import quoted
 
 MAX_SECTIONS = 32
 MAX_POLES = 2 * MAX_SECTIONS
 _SIZES = (1e-100, 1e100)
+_ROW_SCHEMA = list_of(NUMBER_SCHEMA, 6, 6)
+_POLYNOMIAL_SCHEMA = list_of(NUMBER_SCHEMA, 1, MAX_POLES + 1)
 
 
 def _read_list(value: Any, least: int, most: int, what: str) -> Any:
@@ -29,6 +41,7 @@ def _read_list(value: Any, least: int, most: int, what: str) -> Any:
     return value
 
 
+@takes(_POLYNOMIAL_SCHEMA)
 def _read_polynomial(value: Any) -> tuple[float, ...]:
     terms = read_each(_read_list(value, 1, MAX_POLES + 1, "numbers"), read_number)
     if not any(terms):
@@ -36,6 +49,12 @@ def _read_polynomial(value: Any) -> tuple[float, ...]:
     if not all(_SIZES[0] < abs(term) < _SIZES[1] for term in terms if term):
         raise InputError("a coefficient is past 1e±100", remedy="Scale them, or give the filter as sections or poles.")
     return terms
+
+
+@takes({"anyOf": [_POLYNOMIAL_SCHEMA, *FILE_SCHEMAS]})
+def _read_digital_polynomial(value: Any) -> tuple[float, ...]:
+    """A stage's own `b` and `a` may name files, which have been read by now."""
+    return _read_polynomial(value)
 
 
 def _read_row(value: Any) -> tuple[float, ...]:
@@ -47,13 +66,9 @@ def _read_row(value: Any) -> tuple[float, ...]:
     return row
 
 
-def _read_sos(value: Any, info: ValidationInfo) -> tuple[tuple[float, ...], ...]:
+@takes({"anyOf": [list_of(_ROW_SCHEMA, 1, MAX_SECTIONS), _ROW_SCHEMA, *FILE_SCHEMAS]})
+def _read_sos(value: Any) -> tuple[tuple[float, ...], ...]:
     value = plain(value)
-    if isinstance(value, str | PathLike):
-        try:
-            value = read_rows(spec_relative(value, info))
-        except InputError as error:
-            raise InputError(f"{quoted(str(value))}: {error.problem}", remedy=error.remedy) from None
     if is_list(value) and len(value) == 6 and not is_list(plain(value[0])):
         value = [value]
     return read_each(_read_list(value, 1, MAX_SECTIONS, "rows"), _read_row)
@@ -69,6 +84,7 @@ def _read_root(value: Any) -> complex | float:
     return root if root.imag else root.real
 
 
+@takes(list_of(COMPLEX_SCHEMA, 0, MAX_POLES))
 def _read_roots(value: Any) -> tuple[complex | float, ...]:
     roots = read_each(_read_list(value, 0, MAX_POLES, 'numbers, such as -2.5 or "-1+3j"'), _read_root)
     # SciPy's pairs can differ in their last bits.
@@ -80,6 +96,7 @@ def _read_roots(value: Any) -> tuple[complex | float, ...]:
 
 
 Polynomial = Annotated[tuple[float, ...], PlainValidator(_read_polynomial)]
+DigitalPolynomial = Annotated[tuple[float, ...], PlainValidator(_read_digital_polynomial)]
 Rows = Annotated[tuple[tuple[float, ...], ...], PlainValidator(_read_sos)]
 RootList = Annotated[tuple[complex | float, ...], PlainValidator(_read_roots)]
 

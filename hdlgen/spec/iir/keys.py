@@ -1,23 +1,50 @@
 """The keys of an `iir` stage, and the rules between them."""
 
-from typing import Annotated, Literal
+import math
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, PlainValidator
 
 from hdlgen.errors import InputError
-from hdlgen.spec.fields import CoefficientBits, Edges, Frequency, Gain, Response, real, whole
+from hdlgen.spec.fields import (
+    CoefficientBits,
+    Edges,
+    Flag,
+    Frequency,
+    Gain,
+    Response,
+    is_list,
+    list_of,
+    read_each,
+    real,
+    takes,
+    whole,
+)
 from hdlgen.spec.fir import Multipliers
-from hdlgen.spec.iir.coefficients import MAX_POLES, MAX_SECTIONS, Analog, Polynomial, Rows, Section
-from hdlgen.spec.masks import MaskKeys
+from hdlgen.spec.iir.coefficients import MAX_POLES, MAX_SECTIONS, Analog, DigitalPolynomial, Rows, Section
+from hdlgen.spec.masks import ShapeKeys
 from hdlgen.spec.table import edge_frequencies
+from hdlgen.spec.wording import offer, quoted
 
 Method = Literal["butterworth", "chebyshev1", "chebyshev2", "elliptic", "bessel"]
 Transform = Literal["bilinear", "impulse_invariance", "step_invariance", "forward_difference", "backward_difference"]
 
 _LEVELS = {"ripple_db": ("chebyshev1", "elliptic"), "attenuation_db": ("chebyshev2", "elliptic")}
+_STRUCTURES = ["auto", "direct", "delta"]
 
 
-class IirKeys(MaskKeys):
+def _read_one_structure(value: Any) -> str:
+    if not isinstance(value, str) or value not in _STRUCTURES:
+        raise InputError(f"{quoted(value)} is not a choice", remedy=offer(value, _STRUCTURES))
+    return value
+
+
+@takes({"anyOf": [{"enum": _STRUCTURES}, list_of({"enum": _STRUCTURES}, 1, MAX_SECTIONS)]})
+def _read_structure(value: Any) -> str | tuple[str, ...]:
+    return read_each(value, _read_one_structure) if is_list(value) else _read_one_structure(value)
+
+
+class IirKeys(ShapeKeys):
     """The filter comes from `sos`, `b` and `a`, `analog`, `order` and `cutoff`, or a mask; `sections` follow it.
 
     Beside coefficients or `sections`, a mask is only checked, and bounds the quantising.
@@ -30,15 +57,16 @@ class IirKeys(MaskKeys):
     response: Response | None = None
     norm: Literal["phase", "magnitude", "delay"] = "phase"
     sos: Rows | None = None
-    b: Polynomial | None = None
-    a: Polynomial | None = None
+    b: DigitalPolynomial | None = None
+    a: DigitalPolynomial | None = None
     analog: Analog | None = None
     transform: Transform = "bilinear"
     prewarp: Frequency | None = None
     sections: Annotated[tuple[Section, ...], Field(max_length=MAX_SECTIONS)] = ()
     gain: Gain = 1.0
     coefficient_bits: CoefficientBits | None = None
-    structure: Literal["auto", "direct", "delta"] = "auto"
+    exact: Flag = False
+    structure: Annotated[str | tuple[str, ...], PlainValidator(_read_structure)] = "auto"
     noise_lsb: Annotated[float, real(0.01, 4)] | None = None
     multipliers: Multipliers = "auto"
     architecture: Literal["auto", "parallel", "serial"] = "auto"
@@ -53,16 +81,8 @@ class IirKeys(MaskKeys):
     def design_method(self) -> str:
         return self.method or ("elliptic" if self.source == "mask" else "butterworth")
 
-    @property
-    def shape(self) -> Response | None:
-        if self.cutoff is None:
-            return self.mask_shape
-        return self.response or ("bandpass" if isinstance(self.cutoff, tuple) else "lowpass")
-
     def frequencies(self) -> dict[str, float]:
-        found = (
-            super().frequencies() | edge_frequencies("cutoff", self.cutoff) | edge_frequencies("prewarp", self.prewarp)
-        )
+        found = super().frequencies() | edge_frequencies("prewarp", self.prewarp)
         for place, section in enumerate(self.sections, 1):
             found |= {f"sections[{place}].{key}": hz for key, hz in section.frequencies().items()}
         return found
@@ -87,15 +107,23 @@ class IirKeys(MaskKeys):
         elif source != "cutoff":
             self.refuse("method", "order", "response", because=f"beside `{source}`, as nothing is designed")
         self._check_options()
+        self._check_exact()
+
+    def _check_exact(self) -> None:
+        if self.exact:
+            self.refuse(*["exact"] * (self.sos is None), because="without `sos`")
+            self.refuse("coefficient_bits", "sections", because="beside exact = true, which keeps `sos` as it is")
+            if self.gain == "any" or math.frexp(self.gain)[0] != 0.5:
+                raise InputError("it would change exact sections", key="gain", remedy="Write exact = false.")
+        if isinstance(self.structure, tuple) and not (self.exact and len(self.structure) == len(self.sos or ())):
+            remedy = "Write one word; or, with exact = true, one for each row of `sos`."
+            raise InputError(f"it lists {len(self.structure)}", key="structure", remedy=remedy)
 
     def _check_cutoff(self) -> None:
         self.refuse("passband", "stopband", "bands", because="beside `cutoff`; a mask takes the place of a cutoff")
         if self.order is None:
             raise InputError("it is missing", key="order", remedy="Give the order, or state a mask instead.")
-        paired = self.shape in ("bandpass", "bandstop")
-        if paired != isinstance(self.cutoff, tuple):
-            wanted = "a pair of edges" if paired else "one edge"
-            raise InputError(f"a {self.shape} has {wanted}", key="cutoff", remedy="Change it, or change `response`.")
+        self.check_cutoff_edges()
         for key, methods in _LEVELS.items():
             if self.design_method not in methods:
                 self.refuse(key, because=f"in a {self.design_method} filter with a cutoff")
@@ -112,9 +140,7 @@ class IirKeys(MaskKeys):
                 remedy="Give passband, stopband, ripple_db and attenuation_db; or order and cutoff; "
                 "or sos, b and a, analog or sections.",
             )
-        if self.response not in (None, self.shape):
-            problem = f"the edges describe a {self.shape}" if self.shape else "it goes with `cutoff`"
-            raise InputError(problem, key="response", remedy="Remove it, or change the edges.")
+        self.check_response()
 
     def _check_options(self) -> None:
         if self.a and not self.a[0]:

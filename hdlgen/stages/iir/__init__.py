@@ -7,9 +7,10 @@ from dataclasses import replace
 from hdlgen.design.iir.ordering import arranged
 from hdlgen.design.iir.sections import Sections
 from hdlgen.design.mask import Mask, check_response
-from hdlgen.errors import UnmetError
-from hdlgen.fixed.iir.quantise import quantise
+from hdlgen.errors import InputError, UnmetError
+from hdlgen.fixed.iir.quantise import coefficient_bits, quantise
 from hdlgen.fixed.iir.structures import cascade, centres
+from hdlgen.limits import MAX_COEFFICIENT_BITS
 from hdlgen.plan.iir.choice import IirOptions
 from hdlgen.spec.iir.keys import IirKeys
 from hdlgen.stages.base import Designed, Kind, Place
@@ -29,10 +30,11 @@ def design(keys: IirKeys, place: Place) -> Designed:
     if mask and keys.source != "mask":
         _check_given(ideal, mask, place.rate)
     factor = _to_power_of_two(ideal.gain) if keys.gain == "any" else keys.gain
-    ideal = arranged(replace(ideal, gain=ideal.gain * factor))
+    ideal = replace(ideal, gain=ideal.gain * factor)
+    ideal = ideal if keys.exact else arranged(ideal)
     sigmas, scaled = centres(ideal, keys.structure), mask.scaled(factor) if mask else None
     log.info("Quantising %d sections", len(sigmas))
-    quantised = quantise(ideal, sigmas, scaled, keys.coefficient_bits)
+    quantised = _as_given(ideal, sigmas) if keys.exact else quantise(ideal, sigmas, scaled, keys.coefficient_bits)
     stage = RecursiveStage(
         kind=keys.kind,
         network=cascade(quantised, sigmas),
@@ -48,6 +50,13 @@ def design(keys: IirKeys, place: Place) -> Designed:
 
 
 KIND = Kind(design)
+
+
+def _as_given(sections: Sections, sigmas: tuple[int, ...]) -> Sections:
+    if (bits := coefficient_bits(sections, sigmas)) > MAX_COEFFICIENT_BITS:
+        problem = f"as they are, the coefficients need {bits} bits, and the limit is {MAX_COEFFICIENT_BITS}"
+        raise InputError(problem, key="exact", remedy="Write false, to have them quantised.")
+    return sections
 
 
 def _to_power_of_two(gain: float) -> float:

@@ -8,7 +8,7 @@ from hdlgen.files.numbers import UNSIGNED, parse_number
 
 ONE_TO_A_LINE = "Write one tap to a line, with a decimal point, and start any remark with #."
 
-_TYPOGRAPHY = str.maketrans(
+TYPOGRAPHY = str.maketrans(
     dict.fromkeys("−–—‐‑‒－", "-") | dict.fromkeys("\u00a0\u2009\u202f\u3000\f", " ") | {"，": ",", "；": ";"}
 )
 # A spreadsheet's #N/A or #REF! is a lost tap, not a comment; nor is the % of "50 %".
@@ -54,8 +54,8 @@ class Body:
 
 def find_body(text: str) -> Body:
     text = re.sub(r"/\*.*?(\*/|\Z)", _blanked, text, flags=re.DOTALL)
-    text = _NUMPY_SCALAR.sub(r"\1", _COMMENT.sub("", text.translate(_TYPOGRAPHY)))
-    text, bracketed = _unbracketed(_joined_complex(text).rstrip())
+    text = _NUMPY_SCALAR.sub(r"\1", _COMMENT.sub("", text.translate(TYPOGRAPHY)))
+    text, bracketed = _unbracketed(joined_complex(text).rstrip())
     lines = [Line(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;|\"'")]
     if len(lines) > 1 and all(_NUMBERED_NAME.match(line.text) for line in lines[-2:]):
         lines = [replace(line, text=_NUMBERED_NAME.sub(r"\1\2 ", line.text).replace(" ,", " ")) for line in lines]
@@ -75,7 +75,7 @@ def _blanked(comment: re.Match[str]) -> str:
     return "\n" * comment[0].count("\n") if comment[1] else "/*"
 
 
-def _joined_complex(text: str) -> str:
+def joined_complex(text: str) -> str:
     """MATLAB prints 1 - 2i and NumPy 1. -2.j; but among plain reals, `1 -2j` may as well be two taps."""
     joined = _SPACED_COMPLEX.sub(r"\2", text)
     loose = any(before and not after for before, _, after in _SPACED_COMPLEX.findall(text))

@@ -2,7 +2,8 @@
 
 import re
 
-from hdlgen.files.cells import Body, Line
+from hdlgen.files.coefficients.contents import add_key
+from hdlgen.files.coefficients.plain.cells import Body, Line
 
 _DECIMAL = re.compile(r"[+-]?\d+(,\d+)?([eE][+-]?\d+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
@@ -13,7 +14,7 @@ _EMPTY_CELL = re.compile(r"[^\s,;] *(?:, *(?:\"\" *)?,|; *(?:\"\" *)?;)[ ,;]*[^\
 _SURE_INDEX_ROWS = 10
 
 
-def split_cells(body: Body) -> list[list[str]]:
+def split_cells(body: Body, decimal_mark: str | None = None) -> list[list[str]]:
     """Each line's cells, with decimal points."""
     rows = [line.fields for line in body.lines]
     for line in body.lines:
@@ -21,8 +22,9 @@ def split_cells(body: Body) -> list[list[str]]:
             raise line.fault("a cell among the taps is empty", "Write 0 for a tap that is zero.")
         if ";" in line.text.strip("; ") and re.search(r"\d,? +[-+.\d]" + ("|," if body.bracketed else ""), line.text):
             raise line.fault("it holds a table, with ; between its rows")
-    _refuse_point_thousands(body.lines, rows)
-    if _commas_are_decimal(body, rows):
+    if decimal_mark != ".":
+        _refuse_point_thousands(body.lines, rows)
+    if decimal_mark == "," or (decimal_mark is None and _commas_are_decimal(body, rows)):
         return [[field.replace(",", ".") for field in row] for row in rows]
     return [[cell for field in row for cell in field.split(",")] for row in rows]
 
@@ -46,7 +48,7 @@ def _commas_are_decimal(body: Body, rows: list[list[str]]) -> bool:
     line, field = doubtful[0]
     raise line.fault(
         f"the comma in {field[:40]} could mark decimals, group thousands or part two numbers",
-        "Write decimals with a point, thousands with nothing, and a space after a comma that parts numbers.",
+        add_key('decimal_mark = ","', 'decimal_mark = "."') + " Write thousands with nothing.",
     )
 
 
@@ -75,5 +77,5 @@ def _refuse_point_thousands(lines: list[Line], rows: list[list[str]]) -> None:
     pointed = [tap for tap in taps if "." in tap]
     if pointed and all(map(_POINT_THOUSANDS.fullmatch, pointed)) and any(re.fullmatch(r"-?\d\d+", t) for t in taps):
         line = next(line for line in lines if pointed[0] in line.text)
-        remedy = "Write thousands with nothing, or give every tap a decimal point."
+        remedy = add_key('decimal_mark = "."') + " Write thousands with nothing."
         raise line.fault(f"the point in {pointed[0]} could mark decimals or group thousands", remedy)

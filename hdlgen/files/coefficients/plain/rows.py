@@ -2,37 +2,34 @@
 
 import math
 import re
-from pathlib import Path
 
 from hdlgen.errors import InputError
 from hdlgen.files.numbers import parse_number
-from hdlgen.files.text import read_text
-from hdlgen.files.vendor import refuse_by_suffix
 
-_MOST_BYTES = 1 << 20
+_MOST_CHARACTERS = 1 << 20
 _COLUMNS = ["b0", "b1", "b2", "a0", "a1", "a2"]
-_REMEDY = "Write b0 b1 b2 a0 a1 a2 on each line, with decimal points, and start any remark with #."
+_REMEDY = "Write b0 b1 b2 a0 a1 a2 on each line, and start any remark with #. Decimal commas need `decimal_mark`."
 _COMMENT = re.compile(r"(?:^|\s)#(?!N/A|[A-Z/0]+[!?]).*|//.*|(?:^|\s)%.*")
-_WRAPPING = re.compile(r"^[^=]*=|[\w.]*array\(|dtype=[\w.]+")
+_WRAPPING = re.compile(r"^[^=]*=|[\w.]{0,20}array\(|dtype=[\w.]+")
 
 
-def read_rows(path: Path) -> list[list[float]]:
-    """Faults name the line; the caller names the file."""
-    refuse_by_suffix(path)
+def parse_rows(text: str) -> list[list[float]]:
+    if len(text) > _MOST_CHARACTERS:
+        raise InputError("it is too large to be a list of sections", remedy="Check that it is the right file.")
     rows: list[list[float]] = []
     partial: list[float] = []
     depth = 0
-    for number, line in enumerate(read_text(path, _MOST_BYTES).replace("−", "-").split("\n"), 1):
-        text = _WRAPPING.sub("", _COMMENT.sub("", line))
-        depth += text.count("[") - text.count("]")
-        cells = re.findall(r"[^\s,;\[\]{}()\"']+", text)
+    for number, line in enumerate(text.split("\n"), 1):
+        bare = _WRAPPING.sub("", _COMMENT.sub("", line))
+        depth += bare.count("[") - bare.count("]")
+        cells = re.findall(r"[^\s,;\[\]{}()\"']+", bare)
         if [cell.lower() for cell in cells] == _COLUMNS and not rows:
             continue
         partial += [_number(cell, number) for cell in cells]
         # NumPy folds a long row over two lines, inside its own brackets.
         if len(partial) < len(_COLUMNS) and depth > 1:
             continue
-        several = re.search(r"[\]}] *,? *[\[{]|[\[{].*;", text)
+        several = re.search(r"[\]}] *,? *[\[{]|[\[{].*;", bare)
         if len(partial) % len(_COLUMNS) or (len(partial) > len(_COLUMNS) and not several):
             raise InputError(f"line {number}: it has {len(partial)} numbers, not 6", remedy=_REMEDY)
         rows += [partial[start : start + len(_COLUMNS)] for start in range(0, len(partial), len(_COLUMNS))]

@@ -1,0 +1,1 @@
+"""Decimal numbers in plain text or CSV, as people save them."""
