@@ -1,6 +1,6 @@
 """Running jobs, and telling how they went."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from rich.console import RenderableType
@@ -16,11 +16,22 @@ from hdlgen.findings import Finding
 
 
 def run_and_tell(paths: Sequence[Path], output: Path | None, steps: Steps, as_json: bool) -> int:
-    jobs = prepare(paths, output)
+    return tell_jobs(_run_in_turn(prepare(paths, output), steps), as_json)
+
+
+def _run_in_turn(jobs: Sequence[Job], steps: Steps) -> Iterator[Job]:
     for job in jobs:
         with showing_progress(job.remarks):
             job.run(steps)
-        if job.core and not as_json:
+        yield job
+
+
+def tell_jobs(finished: Iterable[Job], as_json: bool) -> int:
+    """Each job's summary as it comes, and then the verdict on all."""
+    jobs = []
+    for job in finished:
+        jobs.append(job)
+        if job.findings and not as_json:
             _print_summary(job)
         if job.fault:
             print_fault(job.fault)
@@ -54,14 +65,14 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[RenderableType]
 def print_findings(title: str, findings: Iterable[Finding], notes: Iterable[str] = ()) -> None:
     rows = [(line.label, line.achieved, line.asked, verdict(line.ok)) for line in findings]
     print_table([title, "achieved", "asked", ""], rows)
-    _print_notes(notes)
+    print_notes(notes)
 
 
 def print_verdict(ok: bool, files: str) -> None:
     console().print(Text.assemble(verdict(ok), f": {printable(files)}"), soft_wrap=True)
 
 
-def _print_notes(notes: Iterable[str]) -> None:
+def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
         console().print(Text.assemble(("Note: ", "yellow"), printable(note)), soft_wrap=True)
 
@@ -78,7 +89,7 @@ def _print_summary(job: Job) -> None:
             label = Padding.indent(Text(printable(line.label)), 2)
             rows.append([label, line.achieved, line.asked, verdict(line.ok)])
     print_table([job.spec.name, "achieved", "asked", ""], rows)
-    _print_notes(job.notes)
+    print_notes(job.notes)
     console().print(_last_line(job), soft_wrap=True)
 
 
