@@ -66,7 +66,7 @@ def analog(
     from hdlgen.analog import job, report
     from hdlgen.analog.series import Stock
     from hdlgen.cli.progress import showing_progress
-    from hdlgen.export.folder import check_writable, install
+    from hdlgen.export.folder import check_writable, install_beside
 
     request = job.Request(
         spec=spec,
@@ -87,8 +87,7 @@ def analog(
     with showing_progress(notes):
         result = job.run(request)
         folder = output or Path("build") / result.name
-        # The folder may be a core's too, and its files must stay.
-        install(folder, report.files(result), prune=False)
+        install_beside(folder, report.files(result))
     (_tell_scripts if context.obj else _tell_people)(result, folder, notes)
     return 0 if result.built.check.ok else 1
 

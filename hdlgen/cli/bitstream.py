@@ -14,7 +14,7 @@ from hdlgen.cli.progress import showing_progress
 from hdlgen.cli.streams import print_json, printable
 from hdlgen.cli.summary import print_findings, print_verdict
 from hdlgen.errors import located
-from hdlgen.export import check_writable
+from hdlgen.export.folder import check_writable, reserved
 from hdlgen.spec.boards import find_board
 
 _log = logging.getLogger(__name__)
@@ -29,7 +29,7 @@ def build_and_tell(
     if load:
         check_loader(board)
     notes: list[str] = []
-    with showing_progress(notes):
+    with showing_progress(notes), reserved(folder):
         with located(source=spec.source):
             design = design_for(spec, board, audio=audio, baud=baud)
             built = build_bitstream(design, folder)

@@ -1,5 +1,6 @@
 """The process's edge: every way of ending becomes a message and an exit status."""
 
+import gc
 import io
 import os
 import signal
@@ -17,7 +18,11 @@ from hdlgen.cli.streams import print_fault, print_json
 
 
 def main() -> None:
-    sys.exit(run(sys.argv[1:]))
+    # Nearly all that is made lives to the end, so collecting as often as Python would wastes a tenth of the time.
+    gc.set_threshold(100_000, 20, 100)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -1,6 +1,8 @@
 """Any exception, as a fault that a user can act on."""
 
+import errno
 import os
+import tempfile
 import traceback
 from typing import Any
 
@@ -33,6 +35,9 @@ def as_fault(error: BaseException) -> HdlgenError:
         return HdlgenError("memory ran out", remedy="Close other programs, or ask for a smaller filter.")
     if isinstance(error, OSError):
         remedy = "Check the free space and the permissions."
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            scratch = tempfile.tempdir or "the temporary folder"
+            remedy = f"Free some space where the output goes, and in {scratch}; TMPDIR names another folder for that."
         return HdlgenError(error.strerror or str(error), source=str(error.filename or ""), remedy=remedy)
     remedy = "Please report it, with the spec and what HDLGEN_TRACEBACK=1 prints."
     return HdlgenError(f"a fault in hdlgen itself: {type(error).__name__}: {error}", remedy=remedy)

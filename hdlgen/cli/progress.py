@@ -10,6 +10,7 @@ from rich.text import Text
 
 from hdlgen.cli.streams import console, printable
 
+_LOGGERS = ("hdlgen", "hdlgen_corebench")
 _SECONDS_BETWEEN_REPEATS = 5
 
 
@@ -36,12 +37,13 @@ class _Progress(logging.Handler):
 @contextmanager
 def showing_progress(warnings: list[str]) -> Iterator[None]:
     """Warnings are shown at once, and added to `warnings` for the summary."""
-    logger, errors = logging.getLogger("hdlgen"), console(stderr=True)
+    errors = console(stderr=True)
     with ExitStack() as stack:
         spin = stack.enter_context(errors.status("Starting")).update if errors.is_interactive else None
         handler = _Progress(spin, warnings)
-        stack.callback(logger.setLevel, logger.level)
-        stack.callback(logger.removeHandler, handler)
-        logger.setLevel(logging.INFO)
-        logger.addHandler(handler)
+        for logger in map(logging.getLogger, _LOGGERS):
+            stack.callback(logger.setLevel, logger.level)
+            stack.callback(logger.removeHandler, handler)
+            logger.setLevel(logging.INFO)
+            logger.addHandler(handler)
         yield

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -81,11 +81,13 @@ class Mask:
 
     Bands may touch or overlap. Outside them all the magnitude stays below `ceiling`: by default the highest band's
     upper limit, and `math.inf` for no limit. A band below 0 makes the mask two-sided, for complex filters.
+    `nyquist_hz`, where it is known, serves only messages.
     """
 
     bands: tuple[Band, ...]
     through: Callable[[Reals], Reals] | None = None
     ceiling: float | None = None
+    nyquist_hz: float | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if not self.bands:
@@ -107,13 +109,13 @@ class Mask:
         """The mask that the filter times `factor` meets."""
         size = abs(factor)
         bands = tuple(replace(band, gain=band.gain * size, deviation=band.deviation * size) for band in self.bands)
-        return Mask(bands, self.through, None if self.ceiling is None else self.ceiling * size)
+        return replace(self, bands=bands, ceiling=None if self.ceiling is None else self.ceiling * size)
 
     def up_to(self, top: float) -> "Mask":
         """The part below `top`, with that as its Nyquist frequency. The mask has no `through`."""
         inside = (band for band in self.bands if -top < band.high and band.low < top)
         bands = (replace(band, low=max(band.low / top, -1), high=min(band.high / top, 1)) for band in inside)
-        return replace(self, bands=tuple(bands))
+        return replace(self, bands=tuple(bands), nyquist_hz=self.nyquist_hz and self.nyquist_hz * top)
 
     @property
     def reference(self) -> float:
@@ -226,7 +228,8 @@ class MaskCheck:
         return self.worst <= 1 + _SLACK
 
     def shortfall(self, nyquist: float | None = None) -> str:
-        """By how much the mask is missed, as a clause; empty if it is met. Given `nyquist`, places are in Hz."""
+        """By how much the mask is missed, as a clause; empty if it is met. `nyquist` is in Hz."""
+        nyquist = nyquist or self.mask.nyquist_hz
 
         def at(where: float) -> str:
             return f"at {where:.4g} of Nyquist" if nyquist is None else f"at {where * nyquist:.6g} Hz"

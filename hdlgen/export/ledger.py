@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 LEDGER = ".hdlgen.json"
+# Of files that share a core's folder but are not the core's, so that writing it again leaves them.
+SIDE_LEDGER = ".hdlgen.side.json"
 
 
 def digest(data: bytes) -> str:
@@ -27,10 +29,10 @@ def read_json(path: Path) -> dict[str, Any]:
     return content if isinstance(content, dict) else {}
 
 
-def read_ledger(folder: Path) -> dict[str, str]:
+def read_ledger(folder: Path, ledger: str = LEDGER) -> dict[str, str]:
     """Files get deleted on this record's word, so any that would lie outside the folder is left out."""
     root = folder.resolve()
-    entries = read_json(folder / LEDGER).items()
+    entries = read_json(folder / ledger).items()
     return {name: held for name, held in entries if "\0" not in name and root in (root / name).resolve().parents}
 
 

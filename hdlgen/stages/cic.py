@@ -44,7 +44,7 @@ def _compensator(stage: CicStage, edge: float, ripple_db: float) -> FirStage:
         problem = f"{format_frequency(edge)} is not below {what}, {format_frequency(limit)}"
         raise InputError(problem, key="compensate", remedy="Lower it, or use a smaller factor.")
     band = Band.passing(0, 2 * edge / rate, ripple_db)
-    mask = Mask((band,), through=lambda at: np.abs(stage.response(at * rate / 2)) / stage.gain)
+    mask = Mask((band,), through=lambda at: np.abs(stage.response(at * rate / 2)) / stage.gain, nyquist_hz=rate / 2)
     try:
         taps = design_quantised(FirRequest(mask))
     except HdlgenError as error:

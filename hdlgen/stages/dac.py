@@ -46,7 +46,8 @@ def _inverse_sinc(keys: DacKeys, place: Place, make_up: float) -> QuantisedTaps 
     if keys.passband is None:
         return None
     band = Band.passing(0, 2 * keys.passband / place.rate, keys.ripple_db)
-    mask = Mask((band,), through=lambda at: held_gain(at / 2, keys.factor, linear=keys.hold == "linear"))
+    linear = keys.hold == "linear"
+    mask = Mask((band,), through=lambda at: held_gain(at / 2, keys.factor, linear=linear), nyquist_hz=place.rate / 2)
     return replace(design_quantised(FirRequest(mask, gain=make_up)), gain=make_up)
 
 

@@ -34,4 +34,4 @@ def mask_of(keys: MaskKeys, rate: float) -> Mask | None:
             bands.append(Band.stopping(low, high, band.attenuation_db, reference))
         else:
             bands.append(Band(low, high, band.gain, band.deviation or 0.0))
-    return Mask(tuple(bands))
+    return Mask(tuple(bands), nyquist_hz=rate / 2)

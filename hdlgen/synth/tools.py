@@ -5,8 +5,10 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from collections import deque
 from collections.abc import Sequence
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
@@ -15,6 +17,7 @@ from time import monotonic
 
 from hdlgen.errors import ToolError
 from hdlgen.findings import Finding
+from hdlgen.system import lack_of_room, locked, tethered
 
 _log = logging.getLogger(__name__)
 _LAUNCH = (
@@ -58,42 +61,68 @@ class Tool:
 
     def run(self, arguments: Sequence[str], work: Path, most_seconds: float = _MOST_SECONDS) -> None:
         """Run in `work`, where every path must be relative: the PyPI builds cannot see all absolute ones."""
-        last_lines: deque[str] = deque(maxlen=_LINES_KEPT)
+        if self.package.startswith("yowasp-") and sys.executable == self.command()[0]:
+            self._compile_once(work)
         started = monotonic()
-        with self._start(arguments, work) as process:
-            # nextpnr's router can rip up the same few wires for ever.
-            watchdog = Timer(most_seconds, process.kill)
-            watchdog.start()
-            try:
-                for line in process.stdout or ():
-                    if line.startswith("Preparing to run"):
-                        _log.info("%s is compiling itself, which takes a minute or two on first use", self.name)
-                    elif line.strip():
-                        last_lines.append(line.strip())
-            except BaseException:
-                process.kill()
-                raise
-            finally:
-                watchdog.cancel()
-        if process.returncode and monotonic() - started >= most_seconds:
+        status, last_lines = self._execute(arguments, work, most_seconds)
+        if status and monotonic() - started >= most_seconds:
             remedy = f"Try a larger target or a smaller core. Its files and log are in {work}."
             raise ToolError(f"{self.name} had not finished after {most_seconds / 60:.3g} minutes", remedy=remedy)
-        if process.returncode:
-            errors = [line for line in last_lines if "ERROR" in line] or list(last_lines)
-            said = " ".join(errors) or f"exit status {process.returncode}"
+        if reason := lack_of_room(work, status, " ".join(last_lines)):
+            remedy = "Free some space there, or choose another folder with -o."
+            raise ToolError(f"{self.name} could not write in {work}: {reason}", remedy=remedy)
+        if status:
+            errors = [line for line in last_lines if "ERROR" in line] or last_lines
+            said = " ".join(errors) or f"exit status {status}"
             raise ToolError(f"{self.name} failed: {said}", remedy=f"Its files and log are in {work}.")
 
-    def _start(self, arguments: Sequence[str], work: Path) -> "subprocess.Popen[str]":
+    def _compile_once(self, work: Path) -> None:
+        """A PyPI build compiles itself into a cache on first use, and overwrites it under any other that is running."""
+        from platformdirs import user_cache_dir
+
+        root = Path(os.environ.get("YOWASP_CACHE_DIR") or user_cache_dir("YoWASP", appauthor=False))
+        cache = root / self.package.replace("-", "_")
+        done = cache / f"{self.name}-{self._package_version()}.compiled"
+        if os.path.exists(done):
+            return
+        remedy = "Free some space there, or name another folder in YOWASP_CACHE_DIR."
         try:
-            return subprocess.Popen(
-                [*self.command(), *arguments],
-                cwd=work,
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                encoding="utf-8",
-                errors="replace",
-            )
+            cache.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise ToolError(f"{self.name} cannot be kept in {root}: {error.strerror}", remedy=remedy) from None
+        with locked(cache, lambda: _log.info("Waiting for another build to compile %s", self.name)):
+            # A tool may answer --help with any status; only Python's own failure matters.
+            _, last_lines = (0, []) if os.path.exists(done) else self._execute(["--help"], work, _MOST_SECONDS)
+            if last_lines and "[Errno" in last_lines[-1]:
+                raise ToolError(f"{self.name} cannot be kept in {root}: {last_lines[-1]}", remedy=remedy)
+            with suppress(OSError):
+                done.touch()
+
+    def _execute(self, arguments: Sequence[str], work: Path, most_seconds: float) -> tuple[int, list[str]]:
+        """The exit status, and the last lines printed."""
+        last_lines: deque[str] = deque(maxlen=_LINES_KEPT)
+        with ExitStack() as stack:
+            process = self._start(arguments, work, stack)
+            # nextpnr's router can rip up the same few wires for ever.
+            watchdog = Timer(most_seconds, process.kill)
+            stack.callback(watchdog.cancel)
+            watchdog.start()
+            for line in process.stdout or ():
+                if line.startswith("Preparing to run"):
+                    _log.info("%s is compiling itself, which takes a minute or two on first use", self.name)
+                elif line.strip():
+                    last_lines.append(line.strip())
+            return process.wait(), list(last_lines)
+
+    def _start(self, arguments: Sequence[str], work: Path, stack: ExitStack) -> "subprocess.Popen[str]":
+        # A killed tool leaves its temporary files, so it gets a folder that we remove.
+        scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="tmp-", dir=work, ignore_cleanup_errors=True))
+        env = os.environ | {"TMPDIR": os.path.abspath(scratch)}
+        if cache := env.get("YOWASP_CACHE_DIR"):
+            env["YOWASP_CACHE_DIR"] = os.path.abspath(cache)
+        streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+        try:
+            return stack.enter_context(tethered([*self.command(), *arguments], cwd=work, env=env, **streams))
         except OSError as error:
             remedy = f"Check {self.variable}, or unset it to use the build from PyPI."
             raise ToolError(f"{self.name} could not be started: {error.strerror}", remedy=remedy) from error

@@ -7,15 +7,28 @@ from hdlgen.synth.devices import DEVICES
 from hdlgen.synth.measurement import Measurement
 
 
-def area_findings(target: Target, measured: Measurement) -> list[Finding]:
-    labels = {
+def _labels(target: Target) -> dict[str, str]:
+    return {
         "luts": "logic cells" if target.family == "ice40" else "LUTs",
         "flip_flops": "flip-flops",
         "multipliers": "hard multipliers",
         "rams": "block RAMs",
     }
+
+
+def capacity_warning(target: Target, estimate: Cost) -> str:
+    """What to say of a core that is estimated not to fit; nothing if it should, or if no part is meant."""
+    if target.name == "generic" or target.fits(estimate):
+        return ""
+    figures = [(getattr(estimate, at), getattr(target.capacity, at), label) for at, label in _labels(target).items()]
+    over = " and ".join(f"{used:,.0f} {label} of {room:,.0f}" for used, room, label in figures if used > room)
+    advice = fit_advice(target, estimate)
+    return f"The core may not fit the {DEVICES[target.name].part}: it is estimated at {over}. {advice}"
+
+
+def area_findings(target: Target, measured: Measurement) -> list[Finding]:
     findings = [Finding("part", DEVICES[target.name].part)]
-    for figure, label in labels.items():
+    for figure, label in _labels(target).items():
         used, room = getattr(measured.area, figure), getattr(target.capacity, figure)
         findings.append(Finding(label, f"{used:,.0f}", f"≤ {room:,.0f}", used <= room))
     if measured.fits:

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -87,7 +88,7 @@ def _cocotb_environment() -> dict[str, str]:
         "PATH": os.pathsep.join([os.environ.get("PATH", ""), str(config.libs_dir)]),
         "PYTHONPATH": os.pathsep.join([str(HERE.parent), *map(os.path.abspath, sys.path)]),
         "PYGPI_PYTHON_BIN": sys.executable,
-        "GPI_USERS": f"{libpython};{config.pygpi_entry_point()}",
+        "GPI_USERS": f"{libpython};{_entry_point()}",
         "TOPLEVEL_LANG": "verilog",
         "COCOTB_TOPLEVEL": TOP,
         "COCOTB_TEST_MODULES": f"{HERE.name}.cocotb_tests",
@@ -95,6 +96,14 @@ def _cocotb_environment() -> dict[str, str]:
         "COCOTB_TRUST_INERTIAL_WRITES": "1",
         "COCOTB_REWRITE_ASSERTION_FILES": "",
     }
+
+
+def _entry_point() -> str:
+    """cocotb would import itself, and pytest, to say where this is."""
+    from cocotb_tools import config
+
+    found = PathFinder.find_spec("simulator", [str(config.libs_dir.parent)])
+    return f"{Path(found.origin).resolve()},initialize" if found and found.origin else config.pygpi_entry_point()
 
 
 def _passed_tests(results: Path) -> list[int]:

@@ -1,7 +1,6 @@
 """Builds a design with Verilator and a C++ compiler alone: no make, no Perl.
 
 Verilator's runtime and headers take far longer to compile than a core, so they are cached, as are recent programs.
-Each cached file is made under a name of its own and then renamed, so that two builds can run at once.
 """
 
 import hashlib
@@ -9,14 +8,15 @@ import logging
 import os
 import shutil
 import sys
-import uuid
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from . import cache
 from .design import FIX_VERILOG, HERE, Design
 from .errors import BenchError
 from .harness import TOP
+from .system import locked
 from .tools import GET_COMPILER, GET_VERILATOR, cache_folder, find_compiler, find_verilator, require, version
 
 KEPT_PROGRAMS = 48
@@ -46,13 +46,15 @@ def build(design: Design, clocks: int) -> list[str]:
     key = _digest([*texts, *glue, *_OPTIONS, *design.options, optimise, design.waves, toolchain.linked])
     kept = toolchain.cache / "programs" / key
     program = design.work / ("bench.exe" if sys.platform == "win32" else "bench")
-    try:
-        shutil.copy(kept, program)
-    except OSError:
+    if cache.fetch(kept, program):
+        program.chmod(0o755)
+    else:
+        program.unlink(missing_ok=True)
         toolchain.compile(design, optimise, program)
         # The key does not cover included files.
         if not any(option.startswith("-I") for option in design.options):
-            _keep(program, kept)
+            cache.keep(program, kept)
+            cache.prune(kept.parent, KEPT_PROGRAMS)
     return [str(program), *RANDOM_UNKNOWNS]
 
 
@@ -74,7 +76,7 @@ class _Toolchain:
         self.compiler = [*compiler, "-std=c++17", "-w", "-pthread", "-DVERILATOR=1"]
         self.compiler += [f"-I{self.include}", f"-I{self.include / 'vltstd'}"]
         identity = [version(self.verilator, "--version"), version(*compiler, "--version"), *compiler, _HEADER]
-        self.cache = _writable(cache_folder() / "verilator" / _digest(identity), work / "cache")
+        self.cache = cache_folder() / "verilator" / _digest(identity)
         # Programs are linked to one installation of cocotb.
         self.linked = _digest([self.libraries, (self.cocotb_main / "verilator.cpp").read_bytes()])
 
@@ -90,8 +92,13 @@ class _Toolchain:
         for name in ("main.cpp", "Vtop.h"):
             shutil.copyfile(HERE / name, self.work / name)
         (self.work / "all.cpp").write_text("".join(f'#include "{part}"\n' for part in [*parts, "main.cpp"]))
-        runtime = self._runtime(design.waves)
-        options = ["-include", str(self._header(optimise)), "-I.", "-Imodel", f"-I{self.cocotb_main}"]
+        with suppress(OSError):
+            self.cache.mkdir(parents=True, exist_ok=True)
+        with locked(self.cache, lambda: _log.info("Waiting for another build to compile Verilator's runtime")) as alone:
+            if alone:
+                cache.drop_drafts(self.cache)
+            runtime, header = self._runtime(design.waves), self._header(optimise)
+        options = ["-include", str(header), "-I.", "-Imodel", f"-I{self.cocotb_main}"]
         link = [f"-L{self.libraries}", "-Xlinker", "-rpath", "-Xlinker", str(self.libraries), "-lcocotbvpi_verilator"]
         self._compile(
             [optimise, f"-DCOREBENCH_WAVES={int(design.waves)}", *options, "all.cpp", *runtime, *link], program
@@ -101,60 +108,47 @@ class _Toolchain:
         parts = {"verilated": "-O1", "verilated_threads": "-O0", "verilated_vpi": "-O0", "verilated_dpi": "-O0"}
         if waves:
             parts["verilated_vcd_c"] = "-O1"
-        return [
-            str(self._cached(f"{name}.o", [optimise, "-c", str(self.include / f"{name}.cpp")]))
+        objects = [
+            self._cached(f"{name}.o", [optimise, "-c", str(self.include / f"{name}.cpp")])
             for name, optimise in parts.items()
         ]
+        if any(path.parent != self.cache for path in objects):
+            advice = "Free some space there, or name another folder in HDLGEN_CACHE."
+            _log.warning("Nothing can be kept in %s, so each run compiles for longer. %s", self.cache, advice)
+        return [str(path) for path in objects]
 
     def _header(self, optimise: str) -> Path:
-        header = self.cache / f"runtime{optimise}.h"
-        if not header.exists():
-            draft = _draft_of(header)
-            draft.write_text(_HEADER)
-            draft.replace(header)
-        # Only a saving of time: without it the compiler reads the header itself.
-        with suppress(BenchError):
-            self._cached(f"{header.name}.gch", [optimise, "-x", "c++-header", str(header)])
-        return header
+        """The compiler uses the precompiled header that it finds beside this one. That only saves time."""
+        plain, kept = self.work / "runtime.h", self.cache / f"runtime{optimise}.h"
+        plain.write_text(_HEADER)
+        if cache.is_sound(kept) or cache.keep(plain, kept):
+            with suppress(BenchError):
+                if self._cached(f"{kept.name}.gch", [optimise, "-x", "c++-header", str(kept)]).parent == self.cache:
+                    return kept
+        return plain
 
     def _cached(self, name: str, arguments: Sequence[str]) -> Path:
-        path = self.cache / name
-        if not path.exists():
-            _log.info("Compiling Verilator's runtime, once only: %s", name)
-            draft = _draft_of(path)
-            try:
-                self._compile(arguments, draft)
-                draft.replace(path)
-            finally:
-                draft.unlink(missing_ok=True)
-        return path
+        """In the cache; or in the work folder, if the cache will not take it."""
+        kept, made = self.cache / name, self.work / name
+        if cache.is_sound(kept):
+            return kept
+        _log.info("Compiling Verilator's runtime, once only: %s", name)
+        try:
+            self._compile(arguments, made)
+        except BenchError:
+            made.unlink(missing_ok=True)
+            raise
+        if not cache.keep(made, kept):
+            return made
+        made.unlink()
+        return kept
 
     def _compile(self, arguments: Sequence[str], product: Path) -> None:
-        remedy = f"It must support C++17; name another in CXX. If it does, delete {self.cache} and try again."
-        require("The C++ compiler", [*self.compiler, *arguments, "-o", product], self.work, remedy)
+        remedy = "It must support C++17: name another in CXX, or use Icarus Verilog, which needs none."
+        require("The C++ compiler", [*self.compiler, *arguments, "-o", product.name], self.work, remedy)
+        if not product.is_file():
+            raise BenchError(f"{self.compiler[0]} did not make {product.name}", remedy)
 
 
 def _digest(parts: Sequence[object]) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
-
-
-def _draft_of(path: Path) -> Path:
-    return path.with_name(f"draft-{uuid.uuid4().hex}{path.suffix}")
-
-
-def _writable(wanted: Path, fallback: Path) -> Path:
-    with suppress(OSError):
-        wanted.mkdir(parents=True, exist_ok=True)
-        if os.access(wanted, os.W_OK):
-            return wanted
-    fallback.mkdir(exist_ok=True)
-    return fallback
-
-
-def _keep(program: Path, kept: Path) -> None:
-    """Another build may be pruning too, and losing that race does no harm."""
-    with suppress(OSError):
-        kept.parent.mkdir(exist_ok=True)
-        Path(shutil.copy(program, _draft_of(kept))).replace(kept)
-        for old in sorted(kept.parent.iterdir(), key=os.path.getmtime)[:-KEPT_PROGRAMS]:
-            old.unlink()

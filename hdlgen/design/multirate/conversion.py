@@ -56,7 +56,8 @@ def cropped(mask: Mask, share: float) -> Mask:
     """The same mask where the Nyquist frequency is `share` of what it was. The last band still ends there."""
     kept = [band for band in mask.bands if band.low < share]
     edges = [(band.low / share, 1.0 if band.high >= min(share, 1) else band.high / share) for band in kept]
-    return Mask(tuple(replace(band, low=low, high=high) for band, (low, high) in zip(kept, edges, strict=True)))
+    bands = tuple(replace(band, low=low, high=high) for band, (low, high) in zip(kept, edges, strict=True))
+    return Mask(bands, nyquist_hz=mask.nyquist_hz and mask.nyquist_hz * share)
 
 
 def fold(hz: Reals, rate: float) -> Reals:

@@ -89,7 +89,7 @@ class StepMask:
         stops = self._staircase(np.where(free, np.inf, cells), margin)
         through = self._through if self._levels else None
         half = self.step.rate / 2
-        return Mask((*passes, *stops), through and (lambda at: through(at * half)), ceiling)
+        return Mask((*passes, *stops), through and (lambda at: through(at * half)), ceiling, half)
 
     @property
     def _levels(self) -> bool:

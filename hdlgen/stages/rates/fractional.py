@@ -106,6 +106,6 @@ def _after_firs(
     )
     # Each band keeps what is left of its tolerance once the Farrow stage's ripple has scaled it.
     bands = (replace(band, deviation=(band.deviation - band.gain * ripple) / (1 + ripple)) for band in mask.bands)
-    own = cropped(Mask(tuple(bands)), factor.numerator / conversion.up)
+    own = cropped(Mask(tuple(bands), nyquist_hz=mask.nyquist_hz), factor.numerator / conversion.up)
     fewer = {"stages": keys.stages and keys.stages - 1, "effort": keys.effort * _EFFORT_SHARE}
     return *plan(keys.model_copy(update=fewer), place, own, *factor.as_integer_ratio()).designs, farrow

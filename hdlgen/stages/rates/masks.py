@@ -83,4 +83,4 @@ def rate_mask(keys: RateKeys, rate: float) -> tuple[Mask | None, tuple[str, ...]
     if mask is None or keys.has_taps or (last := mask.bands[-1]).passes or last.high == 1:
         return mask, ()
     note = f"The last stop band was carried on past {hertz(last.high * rate / 2)}, to hold every alias and image."
-    return Mask((*mask.bands[:-1], replace(last, high=1.0))), (note,)
+    return replace(mask, bands=(*mask.bands[:-1], replace(last, high=1.0))), (note,)
