@@ -1,5 +1,6 @@
 """Long runs of samples, a chunk at a time. A chunk is an array with a row for each sample."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -8,6 +9,21 @@ from numpy.typing import NDArray
 
 # Enough rows to hide NumPy's cost for each call, and few enough to stay in the processor's cache.
 CHUNK_ROWS = 1 << 15
+_log = logging.getLogger(__name__)
+
+
+class Progress:
+    """Logs each new whole percentage of `total`, short of the end."""
+
+    def __init__(self, doing: str, total: int) -> None:
+        self._doing, self._total = doing, max(total, 1)
+        self._done = self._told = 0
+
+    def advance(self, count: int) -> None:
+        self._done += count
+        if self._told < (percent := 100 * self._done // self._total) < 100:
+            self._told = percent
+            _log.info("%s: %d%%", self._doing, percent)
 
 
 def in_blocks(chunks: Iterable[NDArray[Any]], block: int = 1) -> Iterator[NDArray[Any]]:

@@ -13,8 +13,19 @@ from hdlgen.errors import InputError
 def run(
     context: typer.Context,
     spec: SpecPath,
-    source: Annotated[Path, typer.Argument(metavar="IN", help="A .wav, .npy, .csv, .txt or packed .pdm file.")],
+    source: Annotated[
+        Path,
+        typer.Argument(
+            metavar="IN", help="WAV, SigMF, raw I/Q such as .cu8 or .cf32, .npy, .csv, .txt or packed .pdm."
+        ),
+    ],
     destination: Annotated[Path, typer.Argument(metavar="OUT", help="Any of the same kinds.")],
+    in_format: Annotated[
+        str | None, typer.Option(metavar="NAME", help="What IN holds, if its ending does not tell: cs16, wav…")
+    ] = None,
+    out_format: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The same for OUT; for SigMF, the type of its samples.")
+    ] = None,
     rtl: Annotated[bool, typer.Option("--rtl", help="Simulate the Verilog, and compare it with the model.")] = False,
     port: Annotated[
         str | None, typer.Option(metavar="DEVICE", help="Use the board on this port, and compare it with the model.")
@@ -32,6 +43,8 @@ def run(
     if port is None and (baud or timeout):
         raise InputError("--baud and --timeout have no meaning without --port", remedy="Add it, or remove them.")
     from hdlgen.cli.running import Port, run_and_tell
+    from hdlgen.files.recordings import RecordingFile
 
     board = None if port is None else Port(port, baud or DEFAULT_BAUD, timeout or 3)
-    return run_and_tell(spec, source, destination, rtl, board, context.obj)
+    files = RecordingFile.source(source, in_format), RecordingFile.destination(destination, out_format)
+    return run_and_tell(spec, *files, rtl, board, context.obj)

@@ -1,6 +1,5 @@
 """`hdlgen run`: a recording through the model, the Verilog or a board."""
 
-import logging
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,12 +10,9 @@ from hdlgen.cli.progress import showing_progress
 from hdlgen.cli.streams import print_json
 from hdlgen.cli.summary import print_findings, print_verdict
 from hdlgen.errors import InputError, located
-from hdlgen.files.recordings import Recording, check_destination, read_recording
+from hdlgen.files.recordings import Recording, RecordingFile
 from hdlgen.findings import Finding
-from hdlgen.fixed.samples import Integers, Samples
 from hdlgen.playback import Playback, play_file
-
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -26,36 +22,47 @@ class Port:
     timeout: float
 
 
-def run_and_tell(path: Path, source: Path, destination: Path, rtl: bool, port: Port | None, as_json: bool) -> int:
+def run_and_tell(
+    path: Path, source: RecordingFile, destination: RecordingFile, rtl: bool, port: Port | None, as_json: bool
+) -> int:
     spec = hdlgen.load(path)
-    check_destination(destination)
-    recording = read_recording(source)
-    if destination.exists() and any(destination.samefile(given) for given in (source, path)):
-        raise InputError("it is an input too", source=str(destination), remedy="Give the output a name of its own.")
     warnings: list[str] = []
     with showing_progress(warnings), located(source=spec.source):
+        recording = source.read()
+        _refuse_overwriting(destination, (path, *recording.files))
         if port:
             playback = _on_board(spec, recording, source, destination, port)
         else:
-            core = hdlgen.generate(spec)
-            playback = play_file(core, recording, source, destination, partial(_simulated, core) if rtl else None)
-    through = "board" if port else "Verilog" if rtl else "model"
+            playback = _on_computer(spec, recording, source, destination, rtl)
+    through, output = "board" if port else "Verilog" if rtl else "model", str(destination.path)
     if as_json:
-        print_json({**playback.as_dict(), "output": str(destination), "through": through.lower(), "notes": warnings})
+        print_json({**playback.as_dict(), "output": output, "through": through.lower(), "notes": warnings})
     else:
         print_findings(spec.name, playback.findings)
-        print_verdict(playback.ok, f"{destination}, from the {through}")
+        print_verdict(playback.ok, f"{output}, from the {through}")
     return 0 if playback.ok else 1
 
 
-def _simulated(core: hdlgen.Core, values: Integers, owed: int) -> Samples:
-    from hdlgen.verify import simulate
+def _refuse_overwriting(destination: RecordingFile, inputs: tuple[Path, ...]) -> None:
+    for path in destination.paths:
+        if path.exists() and any(path.samefile(given) for given in inputs):
+            raise InputError("it is an input too", source=str(path), remedy="Give the output a name of its own.")
 
-    _log.info("Simulating the Verilog: about %s clocks", f"{len(values) * core.chain.clocks_per_input // 1:,}")
-    return simulate(core, values)
+
+def _on_computer(
+    spec: hdlgen.Spec, recording: Recording, source: RecordingFile, destination: RecordingFile, rtl: bool
+) -> Playback:
+    core = hdlgen.generate(spec)
+    if not rtl:
+        return play_file(core, recording, source, destination)
+    from hdlgen.verify.streaming import simulate_stream
+
+    return play_file(core, recording, source, destination, partial(simulate_stream, core))
 
 
-def _on_board(spec: hdlgen.Spec, recording: Recording, source: Path, destination: Path, port: Port) -> Playback:
+def _on_board(
+    spec: hdlgen.Spec, recording: Recording, source: RecordingFile, destination: RecordingFile, port: Port
+) -> Playback:
     from hdlgen.board.link.host import core_on_board, stream_through
     from hdlgen.board.link.line import Line
 

@@ -90,6 +90,11 @@ class Core:
     def __repr__(self) -> str:
         return f"<Core {self.name}: {' → '.join(stage.design.kind for stage in self.stages)}>"
 
+    def _repr_html_(self) -> str:
+        from hdlgen.export.datasheet import notebook_html
+
+        return notebook_html(self)
+
     @property
     def name(self) -> str:
         return self.spec.name

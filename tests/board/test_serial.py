@@ -16,6 +16,7 @@ from hdlgen.board.link.line import Line, LinkError
 from hdlgen.board.words import longest_burst, words_owed
 from hdlgen.cli.entry import run
 from hdlgen.fixed.samples import integer_type
+from hdlgen.model.streams import joined
 from hdlgen.spec.boards import find_board
 from hdlgen.spec.root import OutputKeys
 
@@ -52,7 +53,7 @@ def loud(core, count, seed=0):
 def assert_streams(core, device, values, baud=1_000_000):
     expected = core.run(values)
     with closing(Line(device, baud, PATIENT)) as line:
-        got = stream_through(core, line, values, len(expected.values))
+        got = joined(stream_through(core, line, np.array_split(values, 7), len(values)))
     assert len(expected.values)
     assert np.array_equal(got.values, expected.values)
     assert (got.user is None) == (not core.ends.user_bits)
@@ -121,7 +122,7 @@ def test_a_hopeless_line_is_reported(plain, monkeypatch, faults, told):
         line.ask(protocol.HELLO, 0)
         line.timeout = 1 if "outward" in faults else PATIENT
         with pytest.raises(LinkError, match=told):
-            stream_through(design.core, line, loud(design.core, 900), 900)
+            list(stream_through(design.core, line, [loud(design.core, 900)], 900))
 
 
 def test_another_specs_bitstream_is_refused(plain, tmp_path):

@@ -1,6 +1,5 @@
 """`hdlgen run` through the model and the Verilog."""
 
-import json
 import os
 from pathlib import Path
 
@@ -10,28 +9,7 @@ import soundfile
 from scipy import signal
 
 import hdlgen
-from hdlgen.cli.entry import run
-
-SIGNALS = Path(__file__).parents[3] / "shared" / "signals"
-TAPS = [0.5, -0.25, 0.125]
-FIR = f'kind = "fir"\ntaps = {TAPS}'
-WIRE = 'kind = "fir"\ntaps = [1.0]'
-
-
-@pytest.fixture
-def play(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
-    def play(source, destination, *flags, keys="", stage=FIR, rate=8000):
-        Path("f.toml").write_text(f"sample_rate = {rate}\n{keys}\n[[stage]]\n{stage}\n")
-        status = run(["run", "f.toml", str(source), destination, *flags, "--json"])
-        return json.loads(capsys.readouterr().out) | {"status": status}
-
-    return play
-
-
-def noise(*shape):
-    return np.random.default_rng(0).integers(-32768, 32768, shape).astype(np.int16)
+from tests.playing import SIGNALS, TAPS, WIRE, needs_signals, noise
 
 
 @pytest.mark.parametrize(
@@ -109,7 +87,7 @@ def test_packed_pdm_in_and_out(play):
     assert bits.tolist() == [*core.model(np.full(101, 8192)), 0, 1, 0, 1]
 
 
-@pytest.mark.skipif(not SIGNALS.is_dir(), reason="the real recordings are not beside this checkout")
+@needs_signals
 def test_a_real_pdm_microphone(play):
     source, stage = SIGNALS / "pdm_mic_1024kHz_msb_first.bin", 'kind = "cic"\ndecimate = 64\norder = 1'
     play(source, "out.wav", keys="input = {bits = 1}", stage=stage, rate=1024000)
@@ -150,6 +128,16 @@ def test_the_verilog_gives_the_same_file_and_a_fault_in_it_fails(play, monkeypat
         ("in.csv", b"1\n2,3\n", ["out.csv"], "line 2: it has 2 columns, not 1"),
         ("in.pdm", b"U", ["out.csv"], 'code = "pdm"'),
         ("in.mp3", b"1", ["out.csv"], "in.mp3: its name does not tell"),
+        ("in.dat", b"1", ["out.csv"], "--in-format"),
+        ("in.dat", b"1", ["out.csv", "--in-format", "cs12"], "--in-format: 'cs12' is not a known format"),
+        ("in.cs16", b"123", ["out.csv"], "in.cs16: it holds no samples"),
+        ("in.cu8", b"12", ["out.csv"], "in.cu8: its samples are complex"),
+        ("in.s16", b"RIFF1234WAVE", ["out.csv"], "--in-format wav"),
+        ("in.f32", b"\0\0\0\0\x01\0\x80\x7f", ["out.csv"], "in.f32: sample 1 is not a finite number"),
+        ("in.sigmf-data", b"12", ["out.csv"], "there is no in.sigmf-meta beside it"),
+        ("in.sigmf", b"12", ["out.csv"], "in.sigmf: it is not a whole tar archive"),
+        ("in.csv", b"1", ["out.cs16"], "out.cs16: the core gives real samples"),
+        ("in.csv", b"1", [".", "--out-format", "sigmf-meta"], "it is not a file"),
         ("in.csv", b"1", ["out.pdm"], "out.pdm: it would be packed PDM"),
         ("in.csv", b"1", ["nowhere/out.csv"], "out.csv: it cannot be made"),
         ("in.csv", b"1", ["./in.csv"], "it is an input too"),
@@ -166,19 +154,21 @@ def test_bad_input_is_named_and_nothing_is_written(play, name, content, argument
     assert (sorted(os.listdir()), Path("out.csv").read_text()) == (["f.toml", name, "out.csv"], "mine")
 
 
-def test_a_recording_over_the_limit_is_refused_unread(play):
-    with open("in.pdm", "wb") as file:
-        file.truncate(3 << 20)
-    assert "the limit is 16,777,216" in play("in.pdm", "out.csv", keys="input = {bits = 1}")["error"]["message"]
+def test_an_unsigned_complex_core_rests_at_the_files_silence(play):
+    Path("in.cu8").write_bytes(bytes(range(256)))
+    play(
+        "in.cu8", "out.cu8", keys='input = {bits = 8, signed = false, complex = true}\noutput.bits = "full"', stage=WIRE
+    )
+    assert Path("out.cu8").read_bytes() == bytes(range(256))
 
 
-def test_a_full_disk_leaves_the_old_file(play, monkeypatch):
-    def fill(file, *_, **__):
-        file.write(b"half")
-        raise OSError(28, "No space left on device")
+def test_real_samples_for_a_complex_core_are_told_of(play):
+    noise(10).tofile("in.s16")
+    assert "Q is given as silence" in play("in.s16", "out.cs16", keys="input.complex = true", stage=WIRE)["notes"][0]
+    assert np.fromfile("out.cs16", "<i2").reshape(-1, 2).T.tolist() == [noise(10).tolist(), [0] * 10]
 
-    np.save("in.npy", noise(5))
-    Path("out.npy").write_text("mine")
-    monkeypatch.setattr(np, "save", fill)
-    assert "out.npy: it could not be written: No space" in play("in.npy", "out.npy")["error"]["message"]
-    assert (sorted(os.listdir()), Path("out.npy").read_text()) == (["f.toml", "in.npy", "out.npy"], "mine")
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_pdm_integers_are_bits_or_signs_throughout(play, order):
+    np.save("in.npy", np.repeat([0, 1, -1], 40_000)[::order])
+    assert "are not bits" in play("in.npy", "out.npy", keys="input.bits = 1")["error"]["message"]

@@ -3,6 +3,7 @@
 import logging
 import math
 from bisect import bisect_right
+from collections.abc import Generator, Iterable, Iterator
 from time import monotonic
 
 import numpy as np
@@ -12,6 +13,7 @@ from hdlgen.board.link import protocol
 from hdlgen.board.link.line import Line, LinkError, Reply
 from hdlgen.board.link.protocol import CREDIT_BYTES, HELLO, INPUT_BYTES, Identity, Layout
 from hdlgen.board.words import words_owed
+from hdlgen.chunks import in_blocks
 from hdlgen.core import Core, generate
 from hdlgen.fixed.samples import Integers, Samples, integer_type
 from hdlgen.plan.targets import TARGETS
@@ -19,6 +21,7 @@ from hdlgen.spec import Spec
 from hdlgen.verify.words import data_words, from_bytes
 
 _log = logging.getLogger(__name__)
+_BYTES_AT_ONCE = 1 << 10
 _REBUILD = "Run `hdlgen bitstream --program` with this spec, then try again."
 _CHECK_BUILD = "Program the board again. If that does not help, report it with the spec."
 
@@ -35,14 +38,16 @@ def core_on_board(spec: Spec, line: Line) -> Core:
     return core
 
 
-def stream_through(core: Core, line: Line, values: Integers, owed: int) -> Samples:
-    """What the board gives from reset for `values`, which are as for `core.run` and are owed so many samples."""
-    layout = Layout.of(core)
+def stream_through(core: Core, line: Line, chunks: Iterable[Integers], samples: int) -> Generator[Samples, None, None]:
+    """What the board gives from one reset, for chunks that hold so many samples and are as for `core.stream`."""
+    layout, came = Layout.of(core), 0
     line.longest_reply += layout.output_depth * layout.output_bytes
     _check_identity(core, line, Identity.unpack(line.ask(HELLO, 0).payload))
-    transfer = _Transfer(core, line, layout, data_words(values, core.input)[:, ::-1].tobytes())
-    rows = np.frombuffer(transfer.run(owed // core.output.lanes), np.uint8).reshape(-1, layout.output_bytes)
-    return _samples(core, line, layout, rows[:, ::-1])
+    data = (data_words(values, core.input)[:, ::-1].tobytes() for values in in_blocks(chunks, core.input.lanes))
+    for output in _Transfer(core, line, layout, data).run(samples // core.input.lanes):
+        rows = np.frombuffer(output, np.uint8).reshape(-1, layout.output_bytes)
+        yield _samples(core, line, layout, rows[:, ::-1], came)
+        came += len(rows)
 
 
 def _check_identity(core: Core, line: Line, held: Identity | None) -> None:
@@ -54,40 +59,43 @@ def _check_identity(core: Core, line: Line, held: Identity | None) -> None:
 class _Transfer:
     """Sends only what the board has room for, and what it has room to answer if the core cannot be stalled."""
 
-    def __init__(self, core: Core, line: Line, layout: Layout, data: bytes) -> None:
+    def __init__(self, core: Core, line: Line, layout: Layout, data: Iterator[bytes]) -> None:
         self._core, self._line, self._layout, self._data = core, line, layout, data
-        self._sent = self._consumed = self._sequence = 0
-        self._output = bytearray()
+        self._sent = self._consumed = self._sequence = self._received = 0
+        self._unsent, self._output = bytearray(), bytearray()
 
-    @property
-    def _received(self) -> int:
-        return len(self._output) // self._layout.output_bytes
-
-    def run(self, owed: int) -> bytes:
+    def run(self, words: int) -> Iterator[bytes]:
+        """The output for so many words of input, in whole words."""
         chain, idle_since = self._core.chain, None
+        size, owed = words * self._layout.input_bytes, words_owed(self._core, words)
         slowest = chain.clear_clocks + chain.latency + CREDIT_BYTES * float(chain.clocks_per_input)
         patience = self._line.timeout + 2 * slowest / self._core.clock
-        while self._sent < len(self._data) or self._received < owed:
+        while self._received < owed or (self._received == owed and self._sent < size):
             if self._exchange():
                 idle_since = None
-                _log.info("Streaming through the board: %d%%", 100 * self._sent // len(self._data))
             elif monotonic() - (idle_since := idle_since or monotonic()) > patience:
                 problem = f"the link works, but the core stopped after {self._received:,} of {owed:,} words"
                 raise LinkError(problem, source=self._line.device, remedy=_CHECK_BUILD)
-            if self._received > owed:
-                return bytes(self._output)
+            if len(self._output) >= _BYTES_AT_ONCE:
+                yield bytes(self._output)
+                self._output.clear()
         self._exchange()  # A word too many would show now.
-        return bytes(self._output)
+        yield bytes(self._output)
 
     def _exchange(self) -> bool:
         """Whether anything moved."""
-        chunk = self._data[self._sent : self._limit()]
+        room = max(self._limit() - self._sent, 0)
+        while len(self._unsent) < room and (more := next(self._data, b"")):
+            self._unsent += more
+        chunk = bytes(self._unsent[:room])
+        del self._unsent[:room]
         self._sequence = (self._sequence + 1) % HELLO
         reply = self._line.ask(self._sequence, self._received, chunk)
         self._check(reply)
         consumed = (reply.credit * CREDIT_BYTES - self._consumed) % (2 * INPUT_BYTES)
         self._sent += len(chunk)
         self._consumed += consumed
+        self._received += len(reply.payload) // self._layout.output_bytes
         self._output += reply.payload
         return bool(chunk or consumed or reply.payload)
 
@@ -108,8 +116,8 @@ class _Transfer:
             raise LinkError("the board lost some of the core's output", source=self._line.device, remedy=_CHECK_BUILD)
 
 
-def _samples(core: Core, line: Line, layout: Layout, rows: Integers) -> Samples:
-    """`rows` are words with their highest byte first."""
+def _samples(core: Core, line: Line, layout: Layout, rows: Integers, first: int) -> Samples:
+    """`rows` are the words from number `first` on, with their highest byte first."""
     port, side_bytes = core.output, layout.output_bytes - layout.data_bytes
     numbers = from_bytes(rows[:, side_bytes:].reshape(-1, port.port_bits // 8), port.signed)
     values = numbers.reshape(-1, port.numbers)[:, ::-1].reshape(-1, port.parts)
@@ -118,9 +126,9 @@ def _samples(core: Core, line: Line, layout: Layout, rows: Integers) -> Samples:
         return Samples(values)
     side = from_bytes(rows[:, :side_bytes], signed=False)
     if layout.has_last:
-        wrong = (side >> layout.user_bits) != (np.arange(1, len(side) + 1) % core.ends.output_frame == 0)
+        wrong = (side >> layout.user_bits) != ((first + np.arange(1, len(side) + 1)) % core.ends.output_frame == 0)
         if wrong.any():
-            problem = f"m_axis_tlast is wrong on word {int(wrong.argmax()):,}"
+            problem = f"m_axis_tlast is wrong on word {first + int(wrong.argmax()):,}"
             raise LinkError(problem, source=line.device, remedy=_CHECK_BUILD)
     bits = core.ends.user_bits
     lanes = [side >> lane * bits & (1 << bits) - 1 for lane in range(port.lanes)]

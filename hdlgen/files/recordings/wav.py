@@ -1,48 +1,104 @@
-"""WAV files, through libsndfile."""
+"""WAV files, and past 4 GiB their RF64 form.
 
-import io
+libsndfile reads them. They are written here, since the type of their samples is known only at the end.
+"""
+
+import logging
+import os
+import re
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
-import numpy as np
-from numpy.typing import NDArray
-
 from hdlgen.errors import InputError
-from hdlgen.files.recordings.base import FileFormat, Recording, check_size
+from hdlgen.files.recordings.base import FileFormat, Recording, rows_at_once
+from hdlgen.files.recordings.binary import Encoding, Fractions, write_exact
 
 _HIGHEST_RATE = 2**31 - 1
+_UNKNOWN_SIZE = 2**32 - 1
+_LARGEST_RIFF = _UNKNOWN_SIZE - 1
+_MOST_CHUNKS = 1000
+_ENCODINGS = (Encoding("i", 16), Encoding("i", 24), Encoding("i", 32), Encoding("f", 32), Encoding("f", 64))
+_SAVE_AGAIN = "Save it again as PCM or floating-point WAV."
+_log = logging.getLogger(__name__)
 
 
 def _read(path: Path) -> Recording:
+    with _opened(path) as sound:
+        length, channels, rate = sound.frames, sound.channels, sound.samplerate
+    if length and (fault := _size_fault(path)):
+        _log.warning("%s %s. %s instants are read.", path, fault, f"{length:,}")
+
+    def chunks() -> Iterator[Fractions]:
+        with _opened(path) as sound:
+            for first in range(0, length, most := rows_at_once(channels)):
+                rows = sound.read(min(most, length - first), "float64", always_2d=True)
+                if len(rows) < min(most, length - first):
+                    raise InputError(f"it ends after {first + len(rows):,} of {length:,} instants", remedy=_SAVE_AGAIN)
+                yield rows
+
+    return Recording(chunks, "full_scale", length, channels, rate=rate, may_interleave=False)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
     import soundfile
 
     with path.open("rb") as file:
         try:
-            with soundfile.SoundFile(file.fileno(), closefd=False) as sound:
-                check_size(sound.frames * sound.channels)
-                return Recording(sound.read(dtype="float64", always_2d=True), "full_scale", sound.samplerate)
+            # libsndfile closes the descriptor of a file that it refuses, even if told not to.
+            with soundfile.SoundFile(os.dup(file.fileno())) as sound:
+                yield sound
         except soundfile.LibsndfileError as error:
-            problem = f"it is not a readable WAV file: {error.error_string}"
-            raise InputError(problem, remedy="Save it again as PCM or floating-point WAV.") from None
+            raise InputError(f"it is not a readable WAV file: {error.error_string}", remedy=_SAVE_AGAIN) from None
 
 
-def _write(file: BinaryIO, recording: Recording) -> None:
-    import soundfile
+def _size_fault(path: Path) -> str:
+    """Whether the header's count of the samples is false, which libsndfile passes over in silence."""
+    size, long_size, after_data = path.stat().st_size, None, False
+    with path.open("rb") as file:
+        if file.read(4) not in (b"RIFF", b"RF64"):
+            return ""
+        at = 12
+        for _ in range(_MOST_CHUNKS):
+            file.seek(at)
+            head = file.read(24)
+            name, stated = head[:4], int.from_bytes(head[4:8], "little")
+            if name == b"ds64":
+                long_size = int.from_bytes(head[16:], "little")
+            if name == b"data" and long_size is not None:
+                stated = long_size
+            if after_data and head and (at + 8 + stated > size or not re.fullmatch(rb"[ -~]{4}", name)):
+                return f"has {size - at:,} more bytes than its header accounts for"
+            if name == b"data" and at + 8 + stated > size and stated != _UNKNOWN_SIZE:
+                return f"is cut short: its header promises {at + 8 + stated - size:,} more bytes"
+            if not head:
+                break
+            after_data |= name == b"data"
+            at += 8 + stated + stated % 2
+    return ""
 
-    numbers, subtype = _narrowest_exact(recording.numbers)
+
+def _write(recording: Recording, file: BinaryIO) -> None:
     rate = min(max(round(recording.rate or 1), 1), _HIGHEST_RATE)
-    # In memory first: libsndfile's callbacks would swallow a full disk's error.
-    image = io.BytesIO()
-    soundfile.write(image, numbers, rate, subtype, format="WAV")
-    file.write(image.getbuffer())
+    write_exact(file, recording.chunks(), _ENCODINGS, partial(_header, recording.width, rate))
+    file.write(bytes(file.tell() % 2))
 
 
-def _narrowest_exact(numbers: NDArray[Any]) -> tuple[NDArray[Any], str]:
-    if np.all((numbers >= -1) & (numbers < 1)):
-        for bits in (16, 24, 32):
-            if not np.any(np.ldexp(numbers, bits - 1) % 1):
-                return np.ldexp(numbers, 31).astype(np.int32), f"PCM_{bits}"
-    return numbers, "FLOAT" if np.array_equal(numbers.astype(np.float32), numbers) else "DOUBLE"
+def _header(channels: int, rate: int, encoding: Encoding, count: int) -> bytes:
+    floats, size, row = encoding.kind == "f", count * encoding.size, channels * encoding.size
+    form = (3 if floats else 1, channels, rate, min(rate * row, _UNKNOWN_SIZE), row, encoding.bits)
+    chunks = struct.pack("<4sIHHIIHH", b"fmt ", 16, *form)
+    chunks += struct.pack("<4sII", b"fact", 4, min(count // channels, _UNKNOWN_SIZE)) * floats
+    total = 4 + len(chunks) + 8 + size + size % 2
+    if total <= _LARGEST_RIFF:
+        return struct.pack("<4sI4s", b"RIFF", total, b"WAVE") + chunks + struct.pack("<4sI", b"data", size)
+    sizes = struct.pack("<4sIQQQI", b"ds64", 28, total + 36, size, count // channels, 0)
+    unknown = struct.pack("<I", _UNKNOWN_SIZE)
+    return b"RF64" + unknown + b"WAVE" + sizes + chunks + b"data" + unknown
 
 
-FORMAT = FileFormat(_read, _write, "full_scale")
+FORMAT = FileFormat(_read, _write, 2, "full_scale", whole_hertz=True)
