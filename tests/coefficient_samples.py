@@ -221,6 +221,12 @@ SECTION_FILES = [
     ("sos.h", C_SECTIONS, {}, SCALED_SOS),
     ("sos.m", f"SOS = [{SOS_ROWS}];\nG = [0.5; 0.25; 1];", {}, SCALED_SOS),
     ("sos.csv", "Two sections\n" + SOS_ROWS.replace("  ", ";").replace(".", ","), {}, SOS),
+    (
+        "headed.csv",
+        "Made: 2024\n" + lines(["a0;a1;a2;B0;B1;B2;note", "1,0;-0,5;0,25;1;2;1;x", "1;-1,25;0,75;1;-2;1"]),
+        {},
+        SOS,
+    ),
     ("sos.txt", SOS_ROWS, {}, SOS),
     (
         "sos.mem",

@@ -36,7 +36,7 @@ attenuation_db = 60
 
 # For taps of your own, put one of these in place of the four lines of the mask:
 # taps = [0.25, 0.5, 0.25]
-# taps = "taps.txt"
+# taps = "taps.txt"         # or .csv, .coe, .mif, .hex, .mem, .fcf, .mat, .npy, .h
 """
 
 

@@ -14,6 +14,7 @@ MASK = {"passband": 0.2, "stopband": 0.5, "ripple_db": 1, "attenuation_db": 30}
 # What makes the coefficients, the key that takes their file, and the keys that both specs have.
 STAGES = {
     "designed": ({"length": 9, "cutoff": 0.3}, "taps", {"kind": "fir"}),
+    "masked": (MASK, "taps", {"kind": "fir"}),
     "tiny": ({"taps": [1e-9, -2.7e-9, 3.3e-10]}, "taps", {"kind": "fir"}),
     "one tap": ({"taps": [-1]}, "taps", {"kind": "fir"}),
     "ones and zeros": ({"taps": [100000, 110000], "coefficient_frac": -3}, "taps", {"kind": "fir"}),

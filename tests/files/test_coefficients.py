@@ -87,6 +87,7 @@ IN_DOUBT = [
     ("a.mif", "1110\n101\n0011", {}, "differ in length"),
     ("a.txt", "0010\n0200\n0010", {}, "radix = 16"),
     ("a.txt", "1e10\n2000\n1e10", {}, "radix = 16"),
+    ("a.txt", ",0xFFFE\n1,0x0123\n2,0x4000", {}, "differ in length"),
     ("a.txt", "0: FFFE\n2: 0001", {}, "skips"),
     ("a.txt", "0,25\n1,50\n2,25", {}, "decimal_mark"),
     ("a.txt", "0.1 0.2\n0.3 0.4\n0.5 0.6", {}, "column = 2"),
@@ -203,6 +204,18 @@ def test_polynomials_from_one_file_or_two(tmp_path):
     both = put(tmp_path, "a.mat", mat(Num=B, Den=A))
     for b, a in [(both, both), (put(tmp_path, "b.txt", lines(B)), put(tmp_path, "a.txt", lines(A)))]:
         assert_taps(stage_of(b=b, a=a), {"b": tuple(B), "a": tuple(A)})
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        ("1,2,1,1,(0.5),0.25", "negative"),
+        ("b0,b1,b2,a0,a1,a2", "no rows"),
+        ("b0,b1,b2,a0,a1,a2\n#N/A,2,1,1,0,0\n1,2,1,1,0,0", "line 2"),
+    ],
+)
+def test_sheets_of_sections_that_are_in_doubt(text, told, tmp_path):
+    assert told in refusal(sos=put(tmp_path, "a.csv", text))
 
 
 def test_five_numbers_to_a_section_are_not_guessed_at(tmp_path):

@@ -43,7 +43,7 @@ OWN = "; hdlgen coefficients: {} bits=8 frac=6 radix=10\nradix=10;\ncoefdata=16,
 SAMPLES = [("taps", *each[:3]) for each in TAP_FILES] + [("sos", *each[:3]) for each in SECTION_FILES]
 SAMPLES += [("sos", "own.coe", OWN.format("sections=1"), {}), ("taps", "own.coe", OWN.format("taps=3 parts=2"), {})]
 SAMPLES += [("tap_sets", "own.coe", OWN.format("taps=1 sets=3 parts=2"), {})]
-PIECES = [*"019-.,;:=ejx_%#@'\"[]{}() \n\t\0²٣ı", "/*", "--", "0x", "1e999", "nan", "9" * 30, "9" * 400, "9" * 5000]
+PIECES = [*"019-.,;:=ejx_%#@'\"[]{}() \n\t\0\v²٣ı", "/*", "--", "0x", "1e999", "nan", "9" * 30, "9" * 400, "9" * 5000]
 JUNK = [0, -1, 2, 16, 10**400, 0.5, float("nan"), True, "", "x", "\0", "1e999", [], [1, 2], [[]], [{}], {}, {1: 2}]
 JUNK += [1j, b"1", np.zeros((2, 2)), np.array(3), object(), Path(), {1, 2}, "\ud800", "float", "signed", ",", 128]
 

@@ -14,7 +14,7 @@ from hdlgen.files.coefficients.contents import MOST_NUMBERS, Array, Contents, Op
 from hdlgen.files.coefficients.listing import MEMORY_SUFFIXES, read_listing
 from hdlgen.files.coefficients.numpy_files import read_npy, read_npz
 from hdlgen.files.coefficients.plain.cells import TYPOGRAPHY
-from hdlgen.files.coefficients.plain.rows import parse_rows
+from hdlgen.files.coefficients.plain.rows import parse_headed, parse_rows
 from hdlgen.files.coefficients.plain.taps import counts, parse_table, parse_taps
 from hdlgen.files.coefficients.source import read_source
 from hdlgen.files.coefficients.statement import Statement, find_statement
@@ -110,7 +110,9 @@ def _from_text(text: str, suffix: str, options: Options, shape: Shape) -> Conten
         return matlab.read_octave(text, options)
     if _has_line(text, fcf.LABELS):
         return fcf.read_fcf(text, options)
-    if contents := read_source(text, options) or read_listing(text, suffix, options):
+    # The headings b0 to a2 are hex words too.
+    listed = shape != "sections" or options.given(*WORD_KEYS)
+    if contents := read_source(text, options) or (read_listing(text, suffix, options) if listed else None):
         return _with_stated_format(contents, text)
     if options.radix == 10:
         return replace(_plain(text, options, shape), used=(*_PLAIN_KEYS, "radix"))
@@ -133,6 +135,8 @@ def _section_rows(text: str) -> list[list[Number]]:
     try:
         return [[*row] for row in parse_rows(text)]
     except InputError:
+        if headed := parse_headed(text):
+            return [[*row] for row in headed]
         with suppress(InputError):
             rows = parse_table(text, Options())
             if len(rows) > 1 and counts([row[0] for row in rows]) and len(rows[0]) == 7:

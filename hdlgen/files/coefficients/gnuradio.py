@@ -6,7 +6,7 @@ from hdlgen.errors import InputError
 from hdlgen.files.coefficients.contents import Array, Contents, Options
 from hdlgen.files.coefficients.words import Word, read_decimal
 
-SIGNATURE = r"\"?restype\"?[,;\t]"
+SIGNATURE = r"\"?restype\"? ?[,;\t]"
 
 
 def read_gnuradio(text: str, _options: Options) -> Contents:

@@ -94,9 +94,12 @@ def _arranged(rows: list[list[Word]], text: str, suffix: str) -> list[Word]:
         if len({len(word.text) for row in rows for word in row}) > 1:
             return [row[1] for row in rows]
         raise InputError("its first column could be an index or words", remedy=add_key("column = 2"))
-    folded = suffix in MEMORY_SUFFIXES or re.search(r",[ \t]*\n", text) or len(rows[-1]) < len(rows[0])
-    if len(rows) > 1 and len(rows[0]) > 1 and not folded:
-        raise InputError(f"it is a table of {len(rows)} rows", remedy=add_key("column = 1", "row = 1"))
+    if len(rows) > 1 and widths != {1} and suffix not in MEMORY_SUFFIXES:
+        runs_on = len(re.findall(r",\n", text)) >= len(rows) - 1 and not text.rstrip().endswith(",")
+        folded = len({len(row) for row in rows[:-1]}) == 1 and len(rows[0]) > max(len(rows[-1]), 2)
+        if not (runs_on or folded):
+            problem = f"it is a table of {len(rows)} rows" + " that differ in length" * (len(widths) > 1)
+            raise InputError(problem, remedy=add_key("column = 1", "row = 1"))
     return [word for row in rows for word in row]
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hdlgen.errors import InputError
-from hdlgen.files.coefficients.contents import MOST_NUMBERS, Array, Contents, Options, too_many_numbers
+from hdlgen.files.coefficients.contents import MOST_ARRAYS, MOST_NUMBERS, Array, Contents, Options, too_many_numbers
 from hdlgen.files.coefficients.numpy_files import as_array
 from hdlgen.files.coefficients.words import read_decimal, words_in
 from hdlgen.limits import MAX_COEFFICIENT_FILE_BYTES
@@ -48,7 +48,10 @@ def read_mat(data: bytes, options: Options) -> Contents:
 
 def read_octave(text: str, options: Options) -> Contents:
     contents = Contents("an Octave text file", used=("encoding",))
-    for found in re.finditer(r"^# name: (\w+)\n# type: (.*)\n((?:# (?!name:).*\n)*)([^#]*)", text, re.MULTILINE):
+    variables = list(re.finditer(r"^# name: (\w+)\n# type: (.*)\n((?:# (?!name:).*\n)*)([^#]*)", text, re.MULTILINE))
+    if len(variables) != text.count("# name:") or len(variables) > MOST_ARRAYS:
+        raise InputError("its variables are damaged, or too many", remedy="Save the coefficients alone in a file.")
+    for found in variables:
         name, kind, sizes, body = found.groups()
         if not re.fullmatch(r"(complex )?(matrix|scalar)", kind.strip()):
             contents.add(name, InputError(f"{name} is of the type {kind[:40]}", remedy="Save it as doubles."))

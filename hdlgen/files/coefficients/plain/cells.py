@@ -9,7 +9,9 @@ from hdlgen.files.numbers import UNSIGNED, parse_number
 ONE_TO_A_LINE = "Write one tap to a line, with a decimal point, and start any remark with #."
 
 TYPOGRAPHY = str.maketrans(
-    dict.fromkeys("−–—‐‑‒－", "-") | dict.fromkeys("\u00a0\u2009\u202f\u3000\f", " ") | {"，": ",", "；": ";"}
+    dict.fromkeys("−–—‐‑‒－", "-")
+    | dict.fromkeys("\u00a0\u2009\u202f\u3000\f", " ")
+    | dict(zip("，；．０１２３４５６７８９", ",;.0123456789", strict=True))
 )
 # A spreadsheet's #N/A or #REF! is a lost tap, not a comment; nor is the % of "50 %".
 _COMMENT = re.compile(
@@ -56,7 +58,8 @@ def find_body(text: str) -> Body:
     text = re.sub(r"/\*.*?(\*/|\Z)", _blanked, text, flags=re.DOTALL)
     text = _NUMPY_SCALAR.sub(r"\1", _COMMENT.sub("", text.translate(TYPOGRAPHY)))
     text, bracketed = _unbracketed(joined_complex(text).rstrip())
-    lines = [Line(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;|\"'")]
+    lines = [Line(number, line.strip()) for number, line in enumerate(text.split("\n"), 1)]
+    lines = [line for line in lines if line.fields]
     if len(lines) > 1 and all(_NUMBERED_NAME.match(line.text) for line in lines[-2:]):
         lines = [replace(line, text=_NUMBERED_NAME.sub(r"\1\2 ", line.text).replace(" ,", " ")) for line in lines]
     heading = ""
