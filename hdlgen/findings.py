@@ -33,6 +33,8 @@ class Control:
     A stream has the ports `name_tdata`, `_tvalid`, `_tready` and `_tlast`, and `words` turns a value into one packet.
     It holds `initial` at power-up and keeps its value through a reset. A `live` control acts on exactly the inputs
     taken with (a level) or after (a stream) the change; another does so only if the core has drained.
+    A level takes any code of its `bits`. A stream that `drops_strays` ignores a packet of the wrong length, or one
+    that a reset cuts off.
     """
 
     name: str
@@ -41,3 +43,4 @@ class Control:
     examples: tuple[Any, ...]
     live: bool
     words: Callable[[Any], Sequence[int]] | None = None
+    drops_strays: bool = False

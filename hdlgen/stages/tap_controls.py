@@ -83,7 +83,7 @@ class TapControls:
         random = np.random.default_rng(count).integers(-size, size, (2, count), endpoint=True).tolist()
         examples = tuple(self._as_given(self._mirrored(flat)) for flat in (random[0], [lowest] * count, random[1]))
         initial = self._as_given([*fir.sets[0].real, *fir.sets[0].imag])
-        return (Control(RELOAD_PORT, self._port_bits, initial, examples, live, self.pack),)
+        return (Control(RELOAD_PORT, self._port_bits, initial, examples, live, self.pack, drops_strays=True),)
 
     def _as_given(self, flat: list[int]) -> tuple[int | complex, ...]:
         length = self._fir.length

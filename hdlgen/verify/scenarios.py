@@ -12,6 +12,7 @@ from hdlgen.fixed.samples import Change, Integers
 from hdlgen.verify import traffic
 from hdlgen.verify.bench import interface, scenario
 from hdlgen.verify.script import Script
+from hdlgen.verify.searches import Searches
 from hdlgen.verify.stimuli import Effort, Stimuli
 
 if TYPE_CHECKING:
@@ -21,6 +22,8 @@ Scenario: TypeAlias = scenario.Scenario
 
 # Noise runs until a tap that is off by one is expected to have changed this many outputs.
 _TELLING_OUTPUTS = 30
+# On a slow core the searches take this much of what the other scenarios do.
+_SEARCH_SHARE = 0.15
 
 
 class Suite:
@@ -38,13 +41,14 @@ class Suite:
 
     def scenarios(self) -> list[Scenario]:
         """Controls come last: if their scenario fails halfway, a stream keeps its value through every later reset."""
-        return [
-            *self._signals(),
-            *self._flow(),
-            *self._frames(),
-            *self._controls(stalls=False),
-            *self._controls(stalls=True),
-        ]
+        fixed = [*self._signals(), *self._flow(), *self._frames()]
+        controls = [*self._controls(stalls=False), *self._controls(stalls=True)]
+        return [*fixed, *self._searches(sum(played.clocks for played in fixed + controls)), *controls]
+
+    def _searches(self, other_clocks: int) -> list[Scenario]:
+        if not (least := self.stimuli.effort.search_clocks):
+            return []
+        return Searches(self._core, self.ports, self.stimuli, max(least, _SEARCH_SHARE * other_clocks)).scenarios()
 
     def plain(self, name: str, values: Integers) -> Scenario:
         return self._script().play(values).scenario(name)

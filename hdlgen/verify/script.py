@@ -1,6 +1,7 @@
 """Writes a scenario: the commands that offer a stimulus, and the words that the model says are owed."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,6 +17,15 @@ if TYPE_CHECKING:
 Source = scenario.Source
 
 
+@dataclass(frozen=True)
+class Stray:
+    """A packet that must change nothing, sent before sample `at`."""
+
+    at: int
+    control: str
+    words: Sequence[int]
+
+
 class Script:
     """Each `play` begins with one clock of reset. Controls keep their values from one to the next."""
 
@@ -27,8 +37,10 @@ class Script:
         self._commands: list[bytes] = []
         self._packets: list[bytes] = []
         self._segments: list[scenario.Segment] = []
+        self._from_reset: dict[int, tuple[Integers, str, int]] = {}
         self._clocks = 0.0
         self._words = np.empty((0, 0), np.uint8)
+        self._paces = np.empty(0)
         self._sent = 0
         self._set_levels()
 
@@ -38,6 +50,7 @@ class Script:
         *,
         gaps: Integers | int = 0,
         changes: Sequence[Change] = (),
+        strays: Sequence[Stray] = (),
         pauses: Iterable[int] = (),
         frames: Sequence[tuple[int, bool]] = (),
         cut: tuple[int, int] | None = None,
@@ -49,20 +62,22 @@ class Script:
         """
         history = [Change(0, name, value) for name, value in self._changed.items()]
         changes = sorted(changes, key=lambda change: change.at)
-        owed = self._core.run(values, (*history, *changes))
-        total = len(owed.values) // self._core.output.lanes
-        self._segments.append(scenario.Segment(output_lines(owed, self._core.output, self._ports), cut is not None))
+        lines, total = self._owed(values, (*history, *changes))
+        self._segments.append(scenario.Segment(lines, cut is not None))
         self._load_words(values, gaps, frames)
-        # Rubbish is offered during a mid-stream reset, and must not get in.
-        self._command(Source.RESET, total, -1 if len(self._segments) > 1 else 0)
+        # Rubbish is offered during most mid-stream resets, and must not get in.
+        self._command(Source.RESET, total, 0 if len(self._segments) % 4 == 1 else -1)
         self._clocks += self._ports.clear_clocks
         drains = {*pauses, *(change.at for change in changes if not self._controls[change.control].live)}
-        for at in sorted({*drains, *(change.at for change in changes)}):
+        for at in sorted({*drains, *(event.at for event in changes), *(event.at for event in strays)}):
             now = [change for change in changes if change.at == at]
             if at in drains:
                 earlier = (*history, *(change for change in changes if change.at < at))
                 self._send_until(at // self._core.input.lanes)
                 self._drain(len(self._core.run(values[:at], earlier).values) // self._core.output.lanes if at else 0)
+            for stray in strays:
+                if stray.at == at:
+                    self._send_packet(stray.control, stray.words, at)
             for change in now:
                 self._change(change)
         if cut is None:
@@ -72,6 +87,18 @@ class Script:
             self._send_until(cut[0])
             if cut[1]:
                 self._command(Source.IDLE, cut[1])
+                self._clocks += cut[1]
+        return self
+
+    def interrupted(self, control: str, packet: Sequence[int], *, on_last_word: bool) -> "Script":
+        """All of a packet but its last word, which either never comes or meets the next play's reset."""
+        if len(packet) > 1:
+            self._queue_packet(control, packet[:-1], ends=False)
+            self._command(Source.RELEASE, len(packet) - 1)
+            self._command(Source.JOIN)
+            if on_last_word:
+                self._queue_packet(control, packet[-1:], ends=True)
+                self._command(Source.RELEASE, 1)
         return self
 
     def timed(self) -> "Script":
@@ -93,6 +120,17 @@ class Script:
             period=period,
         )
 
+    def _owed(self, values: Integers, changes: Sequence[Change]) -> tuple[str, int]:
+        """The words as lines, and how many. They are kept for an array that is played again unchanged."""
+        kept = None if changes else self._from_reset.get(id(values))
+        if kept is None:
+            owed = self._core.run(values, changes)
+            lines = output_lines(owed, self._core.output, self._ports)
+            kept = values, lines, len(owed.values) // self._core.output.lanes
+            if not changes:
+                self._from_reset[id(values)] = kept
+        return kept[1:]
+
     def _load_words(self, values: Integers, gaps: Integers | int, frames: Sequence[tuple[int, bool]]) -> None:
         data = data_words(values, self._core.input)
         count, frame = len(data), self._ports.input_frame
@@ -106,10 +144,12 @@ class Script:
         padding = np.zeros((count, self._ports.value_bytes - data.shape[1]), np.uint8)
         self._words = np.hstack([to_bytes(operations, 1), to_bytes(idle, 4), padding, data])[kept]
         self._sent = 0
-        self._clocks += float(np.maximum(idle + 1, self._ports.clocks_per_input).sum())
+        self._paces = np.maximum(idle + 1, self._ports.clocks_per_input)[kept]
+        self._clocks += float((~kept).sum() * self._ports.clocks_per_input)
 
     def _send_until(self, word: int) -> None:
         self._commands.append(self._words[self._sent : word].tobytes())
+        self._clocks += float(self._paces[self._sent : word].sum())
         self._sent = max(self._sent, word)
 
     def _drain(self, words: int) -> None:
@@ -118,22 +158,29 @@ class Script:
         self._clocks += self._ports.latency + self._ports.settling_clocks
 
     def _change(self, change: Change) -> None:
-        control, word = self._controls[change.control], change.at // self._core.input.lanes
+        control = self._controls[change.control]
         self._changed[control.name] = change.value
         if control.words is None:
-            self._send_until(word)
+            self._send_until(change.at // self._core.input.lanes)
             self._set_levels()
-            return
-        stream = [port.name for port in self._ports.streams].index(control.name)
-        packet = list(control.words(change.value))
-        for index, value in enumerate(packet, start=1):
-            self._packets.append(self._record(2 * stream + (index == len(packet)), 2 * (index % 5 == 3), int(value)))
-        # The packet runs alongside the samples, and only its last word waits for those before `at`.
+        else:
+            self._send_packet(control.name, list(control.words(change.value)), change.at)
+
+    def _send_packet(self, control: str, packet: Sequence[int], at: int) -> None:
+        """The packet runs alongside the samples, and only its last word waits for those before `at`."""
+        word = at // self._core.input.lanes
+        self._queue_packet(control, packet, ends=True)
         self._send_until(max(word - len(packet), 0))
         self._command(Source.RELEASE, len(packet) - 1)
         self._send_until(word)
         self._command(Source.RELEASE, 1)
         self._command(Source.JOIN)
+
+    def _queue_packet(self, control: str, packet: Sequence[int], *, ends: bool) -> None:
+        stream = [port.name for port in self._ports.streams].index(control)
+        for index, value in enumerate(packet, start=1):
+            last = ends and index == len(packet)
+            self._packets.append(self._record(2 * stream + last, 2 * (index % 5 == 3), int(value)))
         self._clocks += len(packet)
 
     def _set_levels(self) -> None:

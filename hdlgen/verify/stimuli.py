@@ -1,7 +1,7 @@
 """Input samples for any core, in lengths that suit its pace."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,16 +18,20 @@ class Effort:
     """An ordinary scenario aims at `outputs` samples, within `clocks`.
 
     One that must outlast the core's memory, or that gains from length, may go to `long_outputs` and `long_clocks`.
+    The searches for rare states share `search_clocks`, or more on a slow core; with 0 there are none.
     """
 
     outputs: int
     clocks: int
     long_outputs: int
     long_clocks: int
+    search_clocks: int = 0
 
 
-THOROUGH = Effort(outputs=512, clocks=400_000, long_outputs=32_768, long_clocks=20_000_000)
-QUICK = Effort(outputs=32, clocks=600, long_outputs=192, long_clocks=200_000)
+THOROUGH = Effort(outputs=512, clocks=400_000, long_outputs=32_768, long_clocks=20_000_000, search_clocks=120_000)
+# Icarus takes about a hundred times as long for a clock.
+THOROUGH_IN_ICARUS = replace(THOROUGH, search_clocks=3000)
+QUICK = Effort(outputs=32, clocks=600, long_outputs=192, long_clocks=200_000, search_clocks=600)
 
 # Bounds the stored vectors, where an output takes thousands of inputs.
 _MOST_SAMPLES = 20_000
@@ -106,3 +110,27 @@ class Stimuli:
         """Full scale for the first half, then ever quieter: an output that saturates would hide faults."""
         fade = np.clip(np.arange(length) * 2 / length - 1, 0, None) ** 2
         return self.noise(length) >> (fade * self._core.input.bits).astype(np.int64).astype(self._type)[:, None]
+
+    def varied(self, length: int) -> Integers:
+        """Stretches of noise of several sorts, and of full-scale tones and square waves that sweep the band."""
+        random, parts, bits = self.random, self._core.input.parts, self._core.input.bits
+        stretch = self.blocks(min(max(2 * self.span, 64 * self._core.channels), length / 8))
+        numbers = np.arange(length)[:, None] // stretch
+        count = int(numbers[-1, 0]) + 1
+        instants = np.arange(length)[:, None] % stretch // self._core.channels
+        # On a grid, so that many fall on an FFT's bins.
+        hz = random.integers(-32, 33, count) / 64 / random.choice([1, 1, 1, 7.3], count)
+        wave = np.cos(2 * np.pi * (hz[numbers] * instants + random.random(count)[numbers] - np.arange(parts) / 4))
+        noise, low, high = self.noise(length), self._range.low, self._range.high
+        hidden = random.integers(bits, size=count)[numbers].astype(self._type)
+        sorts = [
+            noise,
+            noise >> 1,
+            noise >> 1,
+            noise >> 2,
+            noise >> hidden << hidden,  # few bits, which makes ties
+            noise * (random.random((length, 1)) < 0.1),
+            np.array([low, high], self._type)[(wave > 0).astype(int)],
+            low + ((wave + 1) * 2**15).round().astype(np.int64).astype(object) * (high - low) // 2**16,
+        ]
+        return np.choose(numbers % len(sorts), [sort.astype(self._type) for sort in sorts])

@@ -56,3 +56,14 @@ def blocked_sink(clocks: int, ports: interface.Interface) -> SinkPattern:
 def waiting_sink(random: np.random.Generator) -> SinkPattern:
     """Raises ready only once it has seen valid."""
     return [step for wait in random.integers(1, 4, 31) for step in ((Sink.AWAIT, int(wait)), (Sink.READY, 1))]
+
+
+def crowding_sink(random: np.random.Generator, ports: interface.Interface) -> SinkPattern:
+    """Stalls for long enough to stop the core, then lets anything from one word to all of them go."""
+    pace = math.ceil(ports.clocks_per_output)
+    longest = 2 * ports.latency + 12 * pace
+    pattern: SinkPattern = []
+    for most_ready in random.choice([2, 4 * pace, longest, 2 * longest], 61):
+        pattern.append((Sink.READY, int(random.integers(most_ready)) + 1))
+        pattern.append((Sink.STALL, int(random.integers(longest // 4, longest)) + 1))
+    return pattern

@@ -14,7 +14,7 @@ from hdlgen.verify.bench import checks, errors, interface, run, scenario, tool_e
 from hdlgen.verify.response import judge_response, measure_response
 from hdlgen.verify.scenarios import Suite
 from hdlgen.verify.simulation import check_simulator, run_alone
-from hdlgen.verify.stimuli import QUICK, THOROUGH, Effort
+from hdlgen.verify.stimuli import QUICK, THOROUGH, THOROUGH_IN_ICARUS, Effort
 from hdlgen.verify.sweep import Sweep, make_sweep, measure_sweep
 from hdlgen.verify.tones import Probe, make_probe
 from hdlgen.verify.words import output_samples
@@ -58,7 +58,12 @@ class Verification:
 
 
 def verify(
-    core: "Core", folder: str | PathLike[str], *, simulator: str | None = None, waves: bool = False
+    core: "Core",
+    folder: str | PathLike[str],
+    *,
+    simulator: str | None = None,
+    waves: bool = False,
+    effort: Effort | None = None,
 ) -> Verification:
     """Check, under cocotb, the Verilog and the manifest that are written in `folder`."""
     check_simulator(simulator)
@@ -74,7 +79,7 @@ def verify(
         with tempfile.TemporaryDirectory(prefix="hdlgen-") as work, tool_errors():
             return run.run_scenarios(manifest, [source], scenarios, Path(work), simulator=chosen, waves=dump)
 
-    found = _examine(core, THOROUGH, play)
+    found = _examine(core, effort or (THOROUGH_IN_ICARUS if chosen == "icarus" else THOROUGH), play)
     findings = [*stale, *found.findings, *([Finding("waveforms", str(dump))] if dump else [])]
     return Verification(findings, found.scenarios, found.samples, found.clocks, found.response, chosen, dump)
 

@@ -1,5 +1,6 @@
 """Measures latency and throughput from the clocks of the transfers, and holds them to the manifest."""
 
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 
 from .interface import Interface
@@ -29,6 +30,17 @@ def measure(interface: Interface, scenario: Scenario, log: Log) -> tuple[Measure
         _throughput(interface, scenario, log),
         Measure("clocks not ready after reset", clearing, f"at most {most}", clearing <= most),
     )
+
+
+def late_start(interface: Interface, log: Log) -> str:
+    """What is wrong if, after any reset of a timed scenario but its first, a word waited longer than clearing takes."""
+    for number, reset in enumerate(log.resets[1:], start=2):
+        first = bisect_right(log.took, reset)
+        if first == len(log.took) or not log.waited[first] or bisect_left(log.resets, log.took[first]) > number:
+            continue
+        if (clocks := log.took[first] - reset - 1) > interface.clear_clocks:
+            return f"after reset {number}, s_axis_tready is low for {clocks} clocks, not {interface.clear_clocks}"
+    return ""
 
 
 def _throughput(interface: Interface, scenario: Scenario, log: Log) -> Measure:
