@@ -10,8 +10,10 @@ from hdlgen import __version__
 from hdlgen.board import DEFAULT_BAUD
 from hdlgen.cli.analog import analog
 from hdlgen.cli.building import build, generate, synth
+from hdlgen.cli.explore import explore
 from hdlgen.cli.options import Baud, Json, Output, SpecPath
 from hdlgen.cli.run import run
+from hdlgen.cli.schema import schema
 from hdlgen.cli.streams import print_json, printable
 from hdlgen.cli.verifying import verify
 from hdlgen.errors import InputError
@@ -53,7 +55,7 @@ def options(
     """A filter compiler for FPGAs. Start with `hdlgen new lowpass.toml`, then `hdlgen build lowpass.toml`."""
 
 
-for command in (build, generate, verify, synth, run):
+for command in (build, generate, verify, synth, explore, run):
     app.command()(command)
 
 
@@ -100,6 +102,9 @@ def new(
     path = path if path.suffix or path.is_dir() else path.with_suffix(".toml")
     write_new(path, text)
     _tell(context, f"Wrote {path}. Edit it, then run: hdlgen build {shlex.quote(str(path))}", path=str(path), spec=text)
+
+
+app.command()(schema)
 
 
 @app.command()
