@@ -57,8 +57,10 @@ class Job:
         return [*self.remarks, *(self.core.notes if self.core else ()), *extras]
 
     def run(self, steps: Steps) -> None:
+        from hdlgen.export.folder import reserved
+
         try:
-            with located(source=self.spec.source):
+            with located(source=self.spec.source), reserved(self.folder):
                 self._check(self._generate(steps), steps)
         except HdlgenError as fault:
             self.fault = fault
@@ -67,6 +69,7 @@ class Job:
         _log.info("Designing %s", self.spec.name)
         from hdlgen.export import has_edited_verilog, write_core
         from hdlgen.export.extras import recorded
+        from hdlgen.synth.verdicts import capacity_warning
 
         core = hdlgen.generate(self.spec)
         _log.info("Writing %s", self.folder)
@@ -77,6 +80,8 @@ class Job:
         self.core, self.findings = core, core.findings()
         if self.edited:
             _log.warning("%s.v differs from what this spec generates. It is checked as it is.", core.name)
+        if steps.synth is None and (warning := capacity_warning(core.target, core.cost)):
+            _log.warning("%s", warning)
         return core
 
     def _check(self, core: hdlgen.Core, steps: Steps) -> None:

@@ -8,10 +8,10 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hdlgen.export.datasheet import render_report
 from hdlgen.export.extras import files_of_extras, read_extras
 from hdlgen.export.folder import install
 from hdlgen.export.ledger import digest, holds, read_json, read_ledger
-from hdlgen.export.report import render_report
 
 if TYPE_CHECKING:
     from hdlgen.core import Core
