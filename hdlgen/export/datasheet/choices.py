@@ -32,9 +32,10 @@ def choice_items(core: Core, steps: Sequence[Step]) -> Iterator[Item]:
     splits = [finding for finding in core.design_findings if is_split(finding)]
     if tables or len(splits) > 1:
         yield (
-            "Of the forms that keep up with the samples and fit the part, the planner takes the one with the fewest "
-            f"cells: the larger of logic and flip-flops, plus {CELLS_PER_MULTIPLIER} for each hard multiplier and "
-            f"{CELLS_PER_RAM} for each block RAM. All these figures are estimates."
+            "Unless the spec says otherwise, the planner takes the form with the fewest cells that keeps up with the "
+            f"samples and fits the part. Cells are the larger of logic and flip-flops, plus {CELLS_PER_MULTIPLIER} for "
+            f"each hard multiplier and {CELLS_PER_RAM} for each block RAM. All are estimates, and may leave out what "
+            "every form of a stage shares."
         )
     pins = list(_pins(core))
     yield Points("Pinned by the spec", pins) if pins else "The spec pins no choice of length, word or architecture."

@@ -8,6 +8,8 @@ from hdlgen.findings import Finding
 from hdlgen.spec.units import format_frequency
 from hdlgen.stages.base import Design
 
+_NO_BREAK = "\u00a0"
+
 
 @dataclass(frozen=True)
 class Table:
@@ -59,13 +61,13 @@ def level(db: float, decimals: int = 1) -> str:
 
 
 def hertz(hz: float, digits: int = 9) -> str:
-    return format_frequency(float(f"{hz:.{digits}g}")).replace("-", "−")
+    return format_frequency(float(f"{hz:.{digits}g}")).replace("-", "−").replace(" ", _NO_BREAK)
 
 
 def duration(seconds: float) -> str:
     units = (("s", 1.0), ("ms", 1e-3), ("µs", 1e-6))
     name, unit = next((each for each in units if abs(seconds) >= 0.99995 * each[1]), ("ns", 1e-9))
-    return f"{figure(seconds / unit)} {name}"
+    return f"{figure(seconds / unit)}{_NO_BREAK}{name}"
 
 
 def counted(count: float, noun: str) -> str:

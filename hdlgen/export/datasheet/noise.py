@@ -47,7 +47,7 @@ class NoiseBudget:
 
     def dbfs(self, power: float) -> float:
         """Against a full-scale sine."""
-        return 10 * log10(max(power, 1e-300) / (self.full_scale**2 / 2))
+        return 10 * log10(2 * max(power, 1e-300)) - 20 * log10(self.full_scale)
 
 
 def noise_budget(every_step: Sequence[Step]) -> NoiseBudget | None:
@@ -98,7 +98,9 @@ def noise_items(budget: NoiseBudget | None, *, pdm_input: bool) -> Iterator[Item
     ]
     last = budget.steps[-1]
     if last.stage.output.complex:
-        remarks.append(f"It is that of {'the magnitude' if isinstance(last.design, EnvelopeStage) else 'each part'}.")
+        remarks.append(
+            f"It is that of {'the magnitude' if isinstance(last.design, EnvelopeStage) else 'a part, on average'}."
+        )
     narrowing = last.stage.narrowing
     if narrowing and narrowing.rounding == "floor" and narrowing.drop > 0:
         remarks.append("It includes the offset that floor leaves.")

@@ -23,7 +23,7 @@ from hdlgen.export.datasheet.roots import root_charts
 from hdlgen.export.datasheet.spectra import output_items
 from hdlgen.export.datasheet.steps import Step, steps_of
 from hdlgen.export.datasheet.transfers import transfer_charts
-from hdlgen.export.datasheet.transients import delay_charts, transient_items
+from hdlgen.export.datasheet.transients import delay_charts, delay_text, pass_band_delays, transient_items
 from hdlgen.findings import Finding
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ def render_report(core: Core, verification: Any = None, synthesis: Any = None, r
         "datasheet.html",
         core=core,
         verdicts=verdicts(all(finding.ok for finding in checks), verification, synthesis),
-        figures=_key_figures(core, budget, synthesis),
+        figures=_key_figures(core, filters, budget, synthesis),
         diagram=diagram_of(core, steps),
         sections=[section for section in sections if section.items],
         spec="\n".join(_shortened(core.spec.as_toml().splitlines())),
@@ -72,16 +72,19 @@ def notebook_html(core: Core) -> str:
     charts = [replace(item, height=_NOTEBOOK_HEIGHT) for item in items if isinstance(item, Chart)]
     checks = [finding for finding in core.findings() if finding.ok is not None]
     ends = [Finding("input", str(core.input)), Finding("output", str(core.output))]
-    rows = [*ends, *_key_figures(core, noise_budget(steps), None), *checks]
+    rows = [*ends, *_key_figures(core, filters, noise_budget(steps), None), *checks]
     return _render("notebook.html", core=core, steps=steps, charts=charts, rows=rows)
 
 
 def response_items(
     core: Core, steps: Sequence[Step], filters: Sequence[Passage], measured: Measured | None
 ) -> Iterator[Item]:
-    yield from output_items(core, steps)
+    if len(steps) > 1:
+        yield from output_items(core, steps)
     for step in steps:
         yield from transfer_charts(step)
+    if len(steps) == 1:
+        yield from output_items(core, steps)
     for passage in filters:
         yield response_chart(passage, measured)
         yield from stage_charts(passage)
@@ -106,15 +109,17 @@ def _has_content(item: Item) -> bool:
     return isinstance(item, Chart | str) or bool(item.rows)
 
 
-def _key_figures(core: Core, budget: NoiseBudget | None, synthesis: Any) -> list[Finding]:
+def _key_figures(core: Core, filters: Sequence[Passage], budget: NoiseBudget | None, synthesis: Any) -> list[Finding]:
     rates = dict.fromkeys(hertz(rate, 7) for rate in (core.sample_rate, core.sample_rate * core.up / core.down))
     reached = f"; reaches {figure(synthesis.fmax_mhz)} MHz" if synthesis and synthesis.fmax_mhz else ""
     latency = core.chain.latency
     figures = [
         Finding("sample rate", " to ".join(rates) + f", {core.channels} channels" * (core.channels > 1)),
         Finding("clock", hertz(core.clock) + reached),
-        Finding("latency", f"{counted(latency, 'clock')}, {duration(latency / core.clock)}"),
+        Finding("latency at full speed", f"{counted(latency, 'clock')} ({duration(latency / core.clock)})"),
     ]
+    if core.linear and filters and (found := pass_band_delays(filters[0])):
+        figures.append(Finding("group delay", delay_text(found[1], core.sample_rate)))
     figures += [Finding("gain", figure(core.gain, 9))] * (core.gain != 1)
     if budget and budget.known and not budget.before_modulator:
         noise = f"{figure(sqrt(budget.total), 3)} last bits, {level(budget.dbfs(budget.total))} dBFS"

@@ -32,7 +32,7 @@ _BELOW_LOWEST_EDGE = 30
 
 @dataclass(frozen=True, eq=False)
 class Passage:
-    """`view` is a mask on exactly these steps. With `whole` they are all of the core."""
+    """`view` is a mask on these steps, and on no other filter. With `whole` they are all of the core."""
 
     steps: Sequence[Step]
     view: MaskView | None
@@ -75,6 +75,12 @@ class Passage:
     def response(self, hz: Reals) -> Complex:
         return self.cascade.response(hz) if self.folds else self.cascade.product(hz)
 
+    @property
+    def gain_beside(self) -> float:
+        """That of the mixers and modulators which its mask takes in."""
+        others = (design for design in (self.view.cascade.designs if self.view else ()) if not design.linear)
+        return prod(float(abs(design.response(np.zeros(1))[0])) / design.gain for design in others)
+
     @cached_property
     def symmetric(self) -> bool:
         """Whether the gain at −f is that at f."""
@@ -103,12 +109,14 @@ class Passage:
 
     @cached_property
     def pass_bands(self) -> list[Span]:
-        """The mask's, or else the stretches within 3 dB of the peak; the widest first."""
+        """The mask's, or else the stretches within 3 dB of the peak. The main one leads: the lowest that is wide."""
         bands = self.view.mask.bands if self.view else ()
         spans = [(band.low * self.nyquist, band.high * self.nyquist) for band in bands if band.passes]
         if not any(high > low for low, high in spans):
-            spans = stretches(self.grid, self.gains >= self.gains.max() * 0.5**0.5)
-        return sorted((span for span in spans if span[1] > span[0]), key=lambda span: span[0] - span[1])
+            spans = _stretches(self.grid, self.gains >= self.gains.max() * 0.5**0.5)
+        widest = max(high - low for low, high in spans)
+        spans = [(low, high) for low, high in spans if high > low]
+        return sorted(spans, key=lambda span: (span[1] - span[0] < widest / 4, abs(sum(span))))
 
     @cached_property
     def lowest_edge(self) -> float:
@@ -122,7 +130,7 @@ class Passage:
         return frequency_axis(-self.nyquist * two_sided, self.nyquist)
 
 
-def stretches(hz: Reals, inside: np.ndarray) -> list[Span]:
+def _stretches(hz: Reals, inside: np.ndarray) -> list[Span]:
     changes = np.flatnonzero(np.diff(inside, prepend=False, append=False))
     return [(float(hz[start]), float(hz[stop - 1])) for start, stop in changes.reshape(-1, 2)]
 
@@ -136,22 +144,16 @@ def filters_of(core: Core, steps: Sequence[Step]) -> list[Passage]:
     runs = [list(run) for linear, run in groupby(steps, lambda step: step.design.linear) if linear]
     passages = []
     for run in (run for run in runs if any(step.design.memory * step.design.up > 1 for step in run)):
-        own = (view for view in core.masks if _filtering(_steps_under(view, steps)) == _filtering(run))
-        view = next(own, None)
-        covered = _steps_under(view, steps) if view else run
-        passages.append(Passage(covered, view, len(covered) == len(steps)))
+        view = next((view for view in core.masks if _filters_under(view, steps) == run), None)
+        passages.append(Passage(run, view, len(run) == len(steps)))
     return passages
 
 
 def masks_of(core: Core, steps: Sequence[Step], filters: Sequence[Passage]) -> list[Passage]:
     """The masks that are on only a part of a run."""
     others = (view for view in core.masks if not any(view is passage.view for passage in filters))
-    return [Passage(_steps_under(view, steps), view, False) for view in others]
+    return [Passage(run, view, False) for view in others if (run := _filters_under(view, steps))]
 
 
-def _steps_under(view: MaskView, steps: Sequence[Step]) -> list[Step]:
-    return [step for step in steps if any(step.design is design for design in view.cascade.designs)]
-
-
-def _filtering(steps: Sequence[Step]) -> list[int]:
-    return [step.number for step in steps if step.design.linear]
+def _filters_under(view: MaskView, steps: Sequence[Step]) -> list[Step]:
+    return [step for step in steps if any(step.design is each for each in view.cascade.designs if each.linear)]

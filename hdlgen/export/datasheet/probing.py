@@ -13,7 +13,6 @@ import numpy as np
 
 from hdlgen.export.charts import Reals
 from hdlgen.export.datasheet.modelled_error import real_values
-from hdlgen.export.datasheet.passages import stretches
 from hdlgen.export.datasheet.steps import Step
 from hdlgen.export.datasheet.tones import Tones, telling_frequencies, through, wrapped
 from hdlgen.fixed.fft.weights import bit_reversal
@@ -35,6 +34,7 @@ _MOST_SAMPLES = 1 << 20
 _MOST_RECURSIVE_SAMPLES = 1 << 16
 # Shares of the way across a band. They are far from simple fractions, which would hide spurs under the tone.
 _REAL_PLACE, _COMPLEX_PLACE = 0.236, 0.618
+_PASSED = 0.7
 
 
 def band_of(step: Step) -> float | None:
@@ -60,8 +60,9 @@ class Probe:
         hz = telling_frequencies(way or self.steps[:1])
         hz = hz if source.complex else hz[hz > 0]
         gains = self._power_gains(hz, way)
-        low, high = max(stretches(hz, gains >= gains.max() / 2), key=lambda span: span[1] - span[0])
-        chosen = float(f"{low + (high - low) * (_COMPLEX_PLACE if source.complex else _REAL_PLACE):.5g}")
+        passed = hz[gains >= _PASSED * gains.max()]
+        aim = passed[0] + np.ptp(passed) * (_COMPLEX_PLACE if source.complex else _REAL_PLACE)
+        chosen = float(f"{passed[np.abs(passed - aim).argmin()]:.6g}")
         if len(way) < len(self.steps):
             return chosen, 0.5
         output = self.core.output.decoded
@@ -76,15 +77,13 @@ class Probe:
         for step in way:
             if band := band_of(step):
                 tones = tones.scaled(np.abs(wrapped(tones.hz, float(step.rate))) <= band)
-            tones = through(tones, step, Tones.strongest)
+            tones = through(tones, step, Tones.sampled)
         gains = np.bincount(tones.origin, tones.power, len(hz))
-        for view in self.core.masks:
-            if view.cascade.designs[0] is self.steps[0].design and self.steps[0].design.linear:
-                inside = [
-                    (b.low * view.nyquist <= hz) & (hz <= b.high * view.nyquist) for b in view.mask.bands if b.passes
-                ]
-                gains = gains * np.any(inside, axis=0) if np.any(inside) else gains
-        return gains
+        inside, first = np.zeros(len(hz), bool), self.steps[0].design
+        for view in (view for view in self.core.masks if view.cascade.designs[0] is first and first.linear):
+            for each in view.mask.bands:
+                inside |= each.passes & (each.low * view.nyquist <= hz) & (hz <= each.high * view.nyquist)
+        return np.asarray(gains * inside if (gains * inside).any() else gains)
 
     def inputs_for(self, outputs: int) -> int:
         """Of one channel, such that the last so many outputs come after the filters have settled."""

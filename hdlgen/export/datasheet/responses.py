@@ -10,7 +10,6 @@ from hdlgen.export.charts import Axis, Chart, Reals, decibel_axis, decibels, fre
 from hdlgen.export.charts.chart import PALETTE
 from hdlgen.export.datasheet.document import figure, level
 from hdlgen.export.datasheet.passages import NARROW, Passage, band_axis
-from hdlgen.stages.radio.mixer import MixStage
 
 # Frequencies in Hz, and the gain that the simulated hardware showed at each.
 Measured = tuple[Sequence[float], Sequence[float]]
@@ -19,6 +18,7 @@ _GAIN = "Gain (dB)"
 _MOST_DETAILS = 3
 _DEEPEST_DB = 160
 _BELOW_MASK_DB = 30
+_NOTCH_DB = 40
 
 
 def response_chart(passage: Passage, measured: Measured | None = None) -> Chart:
@@ -29,7 +29,7 @@ def response_chart(passage: Passage, measured: Measured | None = None) -> Chart:
 
 def detail_charts(passage: Passage, measured: Measured | None = None) -> Iterator[Chart]:
     if close := _close_axis(passage):
-        chart = Chart(passage.titled("Close to the band"), close, _gain_axis(passage), height=220)
+        chart = Chart(passage.titled("Response, closer"), close, _gain_axis(passage), height=220)
         yield _drawn(chart, passage, measured)
     for across, up, caption in _masked_details(passage) if passage.view else _plain_details(passage):
         yield _drawn(Chart(passage.titled("Pass band"), across, up, caption, 190, half=True), passage, measured)
@@ -79,23 +79,22 @@ def _gain_axis(passage: Passage) -> Axis:
         peak = float(_levels(passage, passage.grid, passage.gains).max())
         stops = not all(band.passes for band in view.mask.bands)
         return decibel_axis(_GAIN, max(top, peak), max(top, peak) - lowest + _BELOW_MASK_DB * (1 if stops else 2))
-    even = np.interp(
-        np.abs(passage.axis.spread(997)) if passage.symmetric else passage.axis.spread(997), passage.grid, passage.gains
-    )
+    hz = passage.axis.spread(997)
+    even = np.interp(np.abs(hz) if passage.symmetric else hz, passage.grid, passage.gains)
     peak = float(decibels(passage.gains.max()))
-    return decibel_axis(_GAIN, peak, float(np.clip(peak - np.percentile(decibels(even), 8) + 10, 10, _DEEPEST_DB)))
+    depth = max(peak - np.percentile(decibels(even), 8), min(peak - float(decibels(passage.gains.min())), _NOTCH_DB))
+    return decibel_axis(_GAIN, peak, float(min(depth + 10, _DEEPEST_DB)))
 
 
 def _close_axis(passage: Passage) -> Axis | None:
-    """Round the narrowest pass band or notch, if the whole response hides it."""
-    bands = sorted(passage.pass_bands)
-    gaps = [(before[1], after[0]) for before, after in pairwise(bands) if after[0] > before[1]]
-    spans = passage.pass_bands[:1] + gaps * (len(gaps) == 1)
-    for low, high in spans:
+    """Round the main pass band or the first notch, if the whole response hides it."""
+    gaps = [(before[1], after[0]) for before, after in pairwise(sorted(passage.pass_bands)) if after[0] > before[1]]
+    for low, high in passage.pass_bands[:1] + gaps[:1]:
         start, end = passage.axis.place([low, high]).clip(0, 1)
         if end - start < NARROW:
             room = 2 * (high - low)
-            return frequency_axis(max(low - room, passage.grid[0]), min(high + room, passage.nyquist))
+            lowest = min(passage.axis.low, 0)
+            return frequency_axis(max(low - room, lowest), min(high + room, passage.nyquist))
     return None
 
 
@@ -112,7 +111,7 @@ def _masked_details(passage: Passage) -> Iterator[tuple[Axis, Axis, str]]:
 
 
 def _plain_details(passage: Passage) -> Iterator[tuple[Axis, Axis, str]]:
-    """The widest stretch within 3 dB of the peak; where it ripples, only as far as its outermost crests."""
+    """The main stretch within 3 dB of the peak; where it ripples, only as far as its outermost crests."""
     for low, high in passage.pass_bands[:1]:
         hz = passage.along(band_axis(low, high))
         levels = decibels(passage.response(hz))
@@ -139,8 +138,10 @@ def _between_crests(levels: Reals) -> slice:
 
 def _levels(passage: Passage, hz: Reals, response: np.ndarray) -> Reals:
     """In dB, as the mask sees them."""
-    view = passage.view
-    return decibels(response * view.mask.rest(np.abs(hz) / view.nyquist) / view.gain if view else response)
+    if passage.view is None:
+        return decibels(response)
+    scale = passage.gain_beside / passage.cascade.gain
+    return decibels(response * scale * passage.view.mask.rest(np.abs(hz) / passage.nyquist))
 
 
 def _drawn(chart: Chart, passage: Passage, measured: Measured | None) -> Chart:
@@ -172,16 +173,15 @@ def _shade_mask(chart: Chart, passage: Passage) -> None:
 
 
 def _caption(passage: Passage, measured: Measured | None) -> str:
-    view, designs = passage.view, passage.cascade.designs
+    view, gain = passage.view, passage.cascade.gain
     remarks = {
-        "Frequencies are those between the shifts, about the band's centre.": any(
-            isinstance(design, MixStage) for design in designs
-        ),
+        "Frequencies are those at its own input.": passage.steps[0].number > 1,
+        f"The mixer's gain of {figure(passage.gain_beside)} is included.": passage.gain_beside != 1,
         "Past the input's Nyquist frequency it shows what is left of the images.": passage.span > 1,
         "What passes above the output's Nyquist frequency is aliased.": passage.cascade.ratio < 1,
         "It leaves out images that a later rate change folds back.": passage.varies and not passage.folds,
         "Negative frequencies have the same gain.": passage.axis.log and passage.steps[0].input.complex,
-        f"The hardware's gain of {figure(passage.cascade.gain, 6)} is taken out.": view and view.gain != 1,
+        f"The hardware's gain of {figure(gain, 6)} is taken out.": view and gain != 1,
         "The droop of the converter's own step is included.": view and view.mask.through,
         "Measured points carry the output's rounding noise.": measured and passage.whole,
     }

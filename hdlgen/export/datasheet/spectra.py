@@ -46,7 +46,7 @@ def output_items(core: Core, steps: Sequence[Step]) -> Iterator[Item]:
 
 def _full_scale(probe: Probe) -> float:
     output = probe.core.output
-    return 2.0 ** (output.bits - 1 - output.frac)
+    return 1.0 if output.code == "pdm" else 2.0 ** (output.bits - 1 - output.frac)
 
 
 def _driven(probe: Probe, hz: float) -> str:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from hdlgen.core import Core
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Step:
     """`rate` is the input's, in Hz. `alone` says that it is the whole core."""
 

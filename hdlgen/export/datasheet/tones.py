@@ -20,6 +20,7 @@ _MOST_TONES = 1 << 16
 _MOST_IMAGES = 256
 _PROBES_AN_IMAGE = 8
 _POINTS_PER_TAP = 2
+_WEAK = 1e-3
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -42,8 +43,11 @@ class Tones:
         power = np.add.reduceat(weights, starts)
         return Tones(np.add.reduceat(weights * self.hz[order], starts) / power, power, self.origin[order][starts])
 
-    def strongest(self, most: int) -> "Tones":
-        kept = np.argsort(-self.power, kind="stable")[:most]
+    def sampled(self, most: int) -> "Tones":
+        """The strong ones, from evenly spread origins."""
+        strong = self.power >= _WEAK * self.power.max()
+        origins = np.unique(self.origin[strong])
+        kept = strong & np.isin(self.origin, origins[:: np.count_nonzero(strong) // most + 1])
         return Tones(self.hz[kept], self.power[kept], self.origin[kept])
 
 

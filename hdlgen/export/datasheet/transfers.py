@@ -22,7 +22,7 @@ from hdlgen.stages.sample_hold import HoldStage
 _GREY, _GREEN = "#9aa0a6", "#1e9e57"
 _MOST_LEVELS_DRAWN = 32
 _RAMP_POINTS = 2048
-_CIRCLE_POINTS = 720
+_CIRCLE_POINTS = 360
 _HOLDS_DRAWN = 12
 _MOST_HELD_SAMPLES = 1 << 18
 _STROBE_PERIOD = 8
@@ -54,6 +54,7 @@ def _bin_gains(step: Step, design: FrameFilter) -> Chart:
     depth = float(np.clip(levels.max() - levels.min() + 5, 10, 100))
     up = decibel_axis("Gain (dB)", float(levels.max()), depth)
     caption = f"Each frame of {design.frame:,} samples is filtered alone, as one period of a periodic signal."
+    caption += " Bins that are cleared lie on the chart's floor." * bool(levels.min() < up.low)
     chart = Chart(step.titled("Gain of each bin"), frequency_axis(-rate / 2, rate / 2), up, caption, height=220)
     hz = np.fft.fftshift(np.fft.fftfreq(design.frame, 1 / rate))
     chart.add("quantised", hz, levels.clip(up.low), "dot" if design.frame <= 256 else "line")
@@ -79,7 +80,7 @@ def _staircases(step: Step, quantizer: Quantizer) -> Iterator[Chart]:
         levels = joined(quantize([codes[:, None]], plain, 1)).values[:, 0].astype(float) * 2.0**-plain.output.frac
         unit, name = (size, " (steps)") if len(spans) > 1 else (1.0, "")
         across, up = (padded_axis(side + name, np.append(given, levels) / unit) for side in ("Input", "Output"))
-        chart = Chart(step.titled(title), across, up, caption, height=240, half=True)
+        chart = Chart(step.titled(title), across, up, caption, half=len(spans) > 1)
         chart.add("ideal", given[[0, -1]] / unit, given[[0, -1]] / unit, label="the input")
         chart.add("quantised", given / unit, levels / unit, "line" if len(codes) > 64 else "dot")
         yield chart
@@ -104,7 +105,7 @@ def _circle(step: Step) -> Chart:
     axes = Axis("Angle (degrees)", round(degrees[0]), round(degrees[-1])), Axis("Error (last bits)", -reach, reach)
     chart = Chart(step.titled("Error round a circle"), *axes, caption, height=190, half=True)
     for name, error in errors.items():
-        chart.add(name, degrees, error, colour=_GREEN * (name == "phase"))
+        chart.add(name, degrees, error, "dot", colour=_GREEN * (name == "phase"))
     return chart
 
 

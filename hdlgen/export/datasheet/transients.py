@@ -11,8 +11,9 @@ from hdlgen.stages.base import Complex
 from hdlgen.stages.iir.stage import RecursiveStage
 
 _MOST_SAMPLES = 1 << 19
-_MOST_STEMS = 96
-# What is left of an endless response once it is too small to see, as a share of all of it.
+_MOST_DELAYS = 8192
+_MOST_IMPULSE_STEMS, _MOST_STEP_STEMS = 96, 24
+# What is left of an endless response once it is too small to see, as a share.
 _UNSEEN = 2e-3
 _NEGLIGIBLE_GAIN = 1e-4
 _IMAGINARY_COLOUR = "#1e9e57"
@@ -27,25 +28,34 @@ def group_delay(passage: Passage, hz: Reals) -> Reals:
     return np.asarray(np.angle(before * after.conj()) / (2 * step))
 
 
+def pass_band_delays(passage: Passage) -> tuple[Reals, Reals] | None:
+    """Frequencies across the main pass band, and their delays. At a zero of the response a delay means nothing."""
+    if not passage.pass_bands:
+        return None
+    hz = passage.along(band_axis(*passage.pass_bands[0]))
+    hz = np.append(hz[: -1 : len(hz) // _MOST_DELAYS + 1], hz[-1])
+    gains = np.abs(passage.cascade.product(hz))
+    hz = hz[gains > 1e-3 * gains.max()]
+    return (hz, group_delay(passage, hz)) if len(hz) else None
+
+
+def delay_text(delays: Reals, rate: float) -> str:
+    ends = [round(float(end), 3) for end in (delays.min(), delays.max())]
+    ends = ends[1:] if _is_steady(delays) else ends
+    samples = " to ".join(figure(end, 7 if len(ends) == 1 else 4) for end in ends)
+    return f"{samples} sample{'s' * (samples != '1')} ({' to '.join(duration(end / rate) for end in ends)})"
+
+
+def _is_steady(delays: Reals) -> bool:
+    return bool(np.ptp(delays) <= 1e-3 + 1e-7 * np.abs(delays).max())
+
+
 def delay_charts(passage: Passage) -> Iterator[Chart]:
-    """Over the widest pass band: elsewhere the response has zeros, where a delay means nothing."""
-    for low, high in passage.pass_bands[:1]:
-        across = band_axis(low, high)
-        hz = passage.along(across)
-        hz = hz[:: len(hz) // 8192 + 1]
-        gains = np.abs(passage.cascade.product(hz))
-        hz = hz[gains > 1e-3 * gains.max()]
-        delays = group_delay(passage, hz)
-        least, most = (round(float(end), 2) for end in (delays.min(), delays.max()))
-        steady = most - least <= 0.01 + 1e-6 * abs(most)
-        up = padded_axis("Delay (input samples)", delays, max(2.0, abs(most) / 50) if steady else 0.1)
-        caption = (
-            f"{counted(float(f'{most:.7g}'), 'sample')}, or {duration(most / passage.rate)}, across the pass band."
-        )
-        if not steady:
-            times = " to ".join(duration(float(end) / passage.rate) for end in (delays.min(), delays.max()))
-            caption = f"{figure(least, 5)} to {figure(most, 5)} samples, or {times}, across the pass band."
-        chart = Chart(passage.titled("Group delay"), across, up, caption, height=190, half=True)
+    if found := pass_band_delays(passage):
+        hz, delays = found
+        up = padded_axis("Delay (input samples)", delays, max(2.0, abs(delays[0]) / 50) if _is_steady(delays) else 0.1)
+        caption = f"{delay_text(delays, passage.rate)} across {'this' if passage.pass_bands[1:] else 'the'} pass band."
+        chart = Chart(passage.titled("Group delay"), band_axis(*passage.pass_bands[0]), up, caption, 190, half=True)
         chart.add("quantised", hz, delays)
         yield chart
 
@@ -56,26 +66,23 @@ def transient_items(passage: Passage) -> Iterator[Item]:
         memory = counted(passage.cascade.memory, "input sample")
         yield f"{passage.titled('Impulse and step')}: not drawn, as they last for {memory}."
         return
-    times, impulse, step, remark = found
-    yield _time_chart(
-        passage.titled("Impulse response"), times, impulse, f"For a single input sample of 1. {remark}".strip()
-    )
-    final = complex(passage.response(np.zeros(1))[0]).real
-    caption = f"It settles about {figure(final if abs(final) > 1e-12 else 0)}"
-    caption += f", and peaks at {figure(step.real[np.abs(step.real).argmax()])}."
-    yield _time_chart(passage.titled("Step response"), times, step, caption.replace("It ", _subject(step), 1))
-
-
-def _subject(response: Complex) -> str:
-    return "The real part " if _is_complex(response) else "It "
+    rate, impulse, step, remark = found
+    ringing, settling = _lengths_seen(passage, impulse)
+    caption = f"For a single input sample of 1. {remark}".strip()
+    yield _time_chart(passage.titled("Impulse response"), rate, impulse[:ringing], caption, _MOST_IMPULSE_STEMS)
+    final, peak = complex(passage.response(np.zeros(1))[0]).real, step.real[np.abs(step.real).argmax()]
+    caption = f"{'The real part' if _is_complex(step) else 'It'} settles at {figure(final * (abs(final) > 1e-12))}"
+    caption += " on average" * (passage.span > 1)
+    caption += f", and peaks at {figure(peak)}." if abs(peak) > 1.001 * abs(final) + 1e-9 else "."
+    yield _time_chart(passage.titled("Step response"), rate, step[:settling], caption, _MOST_STEP_STEMS)
 
 
 def _is_complex(response: Complex) -> bool:
     return bool(np.abs(response.imag).max() > 1e-6 * np.abs(response).max())
 
 
-def _transients(passage: Passage) -> tuple[Reals, Complex, Complex, str] | None:
-    """Seconds, the impulse and step responses then, and a remark on how they were found."""
+def _transients(passage: Passage) -> tuple[float, Complex, Complex, str] | None:
+    """A rate, the impulse and step responses at it, and a remark on how they were found."""
     memory, span, rate = passage.cascade.memory, passage.span, passage.rate
     reach = float(np.abs(passage.grid[passage.gains >= _NEGLIGIBLE_GAIN * passage.gains.max()]).max())
     if memory * span <= _MOST_SAMPLES:
@@ -94,8 +101,7 @@ def _transients(passage: Passage) -> tuple[Reals, Complex, Complex, str] | None:
         impulse, step, fine, remark = start, start.cumsum(), rate, "Only its start is drawn."
     else:
         return None
-    shown = _seen(passage, impulse)
-    return np.arange(shown) / fine, impulse[:shown], step[:shown], remark
+    return fine, impulse, step, remark
 
 
 def _recursive_start(passage: Passage) -> Complex | None:
@@ -111,18 +117,22 @@ def _recursive_start(passage: Passage) -> Complex | None:
     return signal
 
 
-def _seen(passage: Passage, impulse: Complex) -> int:
-    """All of a finite response, less the zeros that pad it, and an endless one until it has died away."""
-    left = np.abs(impulse)[::-1].cumsum()[::-1]
-    endless = any(isinstance(design, RecursiveStage) for design in passage.cascade.designs)
-    return min(max(int(np.count_nonzero(left > (_UNSEEN if endless else 1e-11) * left[0])), 2), len(impulse))
+def _lengths_seen(passage: Passage, impulse: Complex) -> tuple[int, int]:
+    """Of the impulse and the step: all of a finite response but its padding, and an endless one until it is flat."""
+    sizes = np.abs(impulse)
+    left = sizes[::-1].cumsum()[::-1]
+    if not any(isinstance(design, RecursiveStage) for design in passage.cascade.designs):
+        return (length := max(int(np.count_nonzero(left > 1e-11 * left[0])), 2)), length
+    ringing = int(np.flatnonzero(sizes >= _UNSEEN * sizes.max())[-1])
+    return max(ringing + ringing // 4, 16), max(int(np.count_nonzero(left > _UNSEEN * left[0])), 16)
 
 
-def _time_chart(title: str, times: Reals, response: Complex, caption: str) -> Chart:
+def _time_chart(title: str, rate: float, response: Complex, caption: str, most_stems: int) -> Chart:
+    times = np.arange(len(response)) / rate
     parts = {"real": response.real} | ({"imaginary": response.imag} if _is_complex(response) else {})
-    room = max(times[1], times[-1] / 60)
+    room = max(1 / rate, times[-1] / 60)
     up = padded_axis("Output", np.concatenate([[0.0], *parts.values()]))
     chart = Chart(title, time_axis(-room, times[-1] + room), up, caption, height=190, half=True)
     for (name, values), colour in zip(parts.items(), ("", _IMAGINARY_COLOUR), strict=False):
-        chart.add(name, times, values, "stems" if len(times) <= _MOST_STEMS else "line", colour=colour)
+        chart.add(name, times, values, "stems" if len(times) <= most_stems else "line", colour=colour)
     return chart
