@@ -2,14 +2,17 @@
 PYTHON ?= python3
 VENV ?= .venv
 JOBS ?= 2
+COUNT ?= 500
+SEED ?= 1
 
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 READY_FOR_TESTS := $(VENV)/.ready-for-tests
 # The tests already run side by side, and BLAS threads would only fight them for the cores.
-PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n $(JOBS)
+RUN := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python
+PYTEST := $(RUN) -m pytest -n $(JOBS)
 
-.PHONY: example test test-slow lint clean
+.PHONY: example test test-slow regress prove lint clean
 
 example: $(READY)
 	$(BIN)/hdlgen build examples/voice.toml
@@ -20,6 +23,12 @@ test: lint
 test-slow: $(READY_FOR_TESTS)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[gowin]'
 	$(PYTEST) -m slow
+
+regress: $(READY_FOR_TESTS)
+	$(RUN) -m tests.regress --count $(COUNT) --seed $(SEED) --jobs $(JOBS) $(ARGS)
+
+prove: $(READY_FOR_TESTS)
+	$(RUN) -m sim.formal $(ARGS)
 
 lint: $(READY_FOR_TESTS)
 	$(BIN)/ruff check .
