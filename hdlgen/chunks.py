@@ -26,6 +26,14 @@ class Progress:
             _log.info("%s: %d%%", self._doing, percent)
 
 
+def reuse_freed_memory() -> None:
+    """glibc gives a chunk's freed arrays back to the system, and faulting them in again can halve the speed.
+
+    Once it has freed one large block, it keeps up to twice as much.
+    """
+    np.empty(8 << 20, np.uint8)
+
+
 def in_blocks(chunks: Iterable[NDArray[Any]], block: int = 1) -> Iterator[NDArray[Any]]:
     """The same rows, cut again into whole blocks, and at the end any part of one. None is empty or needlessly long."""
     most = max(CHUNK_ROWS // block, 1) * block

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hdlgen.chunks import reuse_freed_memory
 from hdlgen.core import description
 from hdlgen.core.arrays import as_columns, check_controls, from_columns
 from hdlgen.core.responses import Cascade, MaskView
@@ -198,6 +199,7 @@ class Core:
     def _through(
         self, chunks: Iterable[Integers], changes: Sequence[Change], *, whole_words: bool
     ) -> Iterator[Samples]:
+        reuse_freed_memory()
         results: Iterator[Samples] = (Samples(decode(values, self.input)) for values in chunks)
         changes = sorted(changes, key=lambda change: change.at)
         for stage in self.stages:

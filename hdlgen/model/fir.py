@@ -16,6 +16,10 @@ from hdlgen.model.state import History, by_rounds
 _MOST_CHUNKS = 8
 # With fewer outputs than this for each channel, one call for all channels is quicker.
 _WORTH_A_CALL = 64
+# A long run through a short filter is quickest as a product of matrices, with so many new samples to a row.
+_ROW = 32
+_LEAST_ROWS = 16
+_MOST_MATRIX_TAPS = 256
 
 
 def outputs_owed(inputs: int, up: int, down: int, channels: int) -> int:
@@ -93,8 +97,22 @@ def _add_polyphase(result: Integers, signal: Integers, taps: Integers, time: int
         if not len(branch):
             continue
         reach = signal[newest - len(branch) + 1 : newest + (len(sums) - 1) * stride + 1]
-        if stride == 1 and (len(sums) >= _WORTH_A_CALL or signal.shape[1] == 1):
+        if signal.dtype == float and len(branch) <= _MOST_MATRIX_TAPS and len(sums) * stride >= _LEAST_ROWS * _ROW:
+            _add_by_matrix(sums, reach, branch, stride)
+        elif stride == 1 and (len(sums) >= _WORTH_A_CALL or signal.shape[1] == 1):
             for channel in range(signal.shape[1]):
                 sums[:, channel] += np.convolve(reach[:, channel], branch, "valid")
         else:
             sums += (sliding_window_view(reach.T, len(branch), axis=1)[:, ::stride] @ branch[::-1]).T
+
+
+def _add_by_matrix(sums: Integers, reach: Integers, taps: Integers, stride: int) -> None:
+    """Overlapping rows of samples, times a matrix whose columns hold the taps, each further down than the last."""
+    outputs = max(_ROW // stride, 1)
+    lead, rows = (outputs - 1) * stride, -(-len(sums) // outputs)
+    matrix = sliding_window_view(np.pad(taps[::-1], lead), lead + len(taps))[::-stride].copy().T
+    padded = np.zeros((rows * outputs - 1) * stride + len(taps))
+    windows = sliding_window_view(padded, len(matrix))[:: outputs * stride]
+    for channel in range(reach.shape[1]):
+        padded[: len(reach)] = reach[:, channel]
+        sums[:, channel] += (windows.copy() @ matrix).ravel()[: len(sums)]

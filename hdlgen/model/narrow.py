@@ -18,7 +18,7 @@ def narrow(values: Integers, narrowing: Narrowing) -> Samples:
     widest = max(narrowing.source.signed_bits + max(-narrowing.drop, 0), narrowing.drop + 1, output.bits + 1)
     rounded = round_shift(values.astype(integer_type(widest), copy=False), narrowing.drop, narrowing.rounding)
     low, high = output.range.low, output.range.high
-    if not narrowing.can_overflow:
+    if not narrowing.can_overflow or low <= rounded.min(initial=0) <= rounded.max(initial=0) <= high:
         kept = rounded
     elif narrowing.overflow == "saturate":
         kept = np.minimum(np.maximum(rounded, low), high)

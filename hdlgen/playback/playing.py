@@ -99,7 +99,7 @@ class _Tally:
             codes = result.values
             self.samples += len(codes)
             # Saturation leaves a sample at a limit. One bit is always there, and an unsigned zero is mere silence.
-            if port.bits > 1:
+            if port.bits > 1 and (codes.min(initial=0) == span.low or codes.max(initial=0) == span.high):
                 self.at_limits += count_samples((codes == span.high) | ((codes == span.low) & port.decoded.signed))
             progress.advance(len(codes))
             yield codes

@@ -74,16 +74,21 @@ class InputCodes:
 
     def _from_reals(self, numbers: NDArray[Any], first: int) -> tuple[Integers, int]:
         port = self._core.input
-        if not np.all(finite := np.isfinite(numbers)):
-            place = first + int(np.argmin(finite.all(axis=1)))
-            raise self._fault(f"sample {place:,} is not a finite number", "Replace or remove it.")
+        with np.errstate(over="ignore", invalid="ignore"):
+            steps = _steps(numbers, port, self._recording.unit)
+            low, high = steps.min(), steps.max()
+            if not np.isfinite(low + high) and not np.all(finite := np.isfinite(numbers)):
+                place = first + int(np.argmin(finite.all(axis=1)))
+                raise self._fault(f"sample {place:,} is not a finite number", "Replace or remove it.")
         if port.code == "pdm":
             return self._pdm_codes(numbers), 0
-        with np.errstate(over="ignore", invalid="ignore"):
-            values = numbers.astype(float, copy=False)
-            if self._recording.unit == "full_scale":
-                values = values * _half_span(port) + _centre(port)
-            return _nearest_codes(values, port)
+        if (
+            port.code != "ones_complement"
+            and port.bits <= EXACT_FLOAT_BITS
+            and port.range.low <= low <= high <= port.range.high
+        ):
+            return steps.astype(np.int64), 0
+        return _limited(steps, port)
 
     def _pdm_codes(self, numbers: NDArray[Any], mixed: bool = False) -> Integers:
         if mixed or not np.all(abs(numbers) == 1):
@@ -95,7 +100,7 @@ class InputCodes:
         places, port = np.arange(self.samples, self.samples + self.padding), self._core.input
         if port.code == "pdm":
             return np.repeat(places[:, None] // self._core.channels % 2, port.parts, axis=1)
-        return _nearest_codes(np.zeros((len(places), port.parts)), port)[0]
+        return _limited(_steps(np.zeros((len(places), port.parts)), port, "values"), port)[0]
 
     def _fault(self, problem: str, remedy: str) -> InputError:
         return InputError(problem, source=self._source, remedy=remedy)
@@ -117,20 +122,34 @@ def output_unit(core: Core, given: Unit, destination: FileFormat) -> Unit:
 
 def output_numbers(core: Core, chunks: Iterable[Integers], unit: Unit) -> Iterator[NDArray[Any]]:
     """A row for each instant."""
-    port, resting = core.output, _resting_level(core) if unit == "full_scale" else 0.0
+    port = core.output
+    resting, size = (_resting_level(core), _half_span(core.input)) if unit == "full_scale" else (0.0, 1.0)
+    shift = port.offset - resting * 2.0**port.frac
     for codes in in_blocks(chunks, core.channels):
         numbers = codes[: len(codes) - len(codes) % core.channels].reshape(-1, core.channels * port.parts)
         if unit in ("codes", "bits"):
             yield numbers
             continue
         levels = numbers + (numbers < 0) if port.code == "ones_complement" else numbers
-        values = (levels.astype(float) + port.offset) * 2.0**-port.frac
-        yield (values - resting) * (1 / _half_span(core.input)) if unit == "full_scale" else values
+        values = levels.astype(float)
+        if np.any(shift):
+            values += shift
+        values *= 2.0**-port.frac / size
+        yield values
 
 
-def _nearest_codes(values: NDArray[Any], port: Format) -> tuple[Integers, int]:
-    past_either_end = 2.0 ** (port.bits + 1 - port.frac)
-    steps = np.rint(values.clip(-past_either_end, past_either_end) * 2.0**port.frac - port.offset)
+def _steps(numbers: NDArray[Any], port: Format, unit: Unit) -> NDArray[np.float64]:
+    """The nearest whole numbers of the port's steps. Each pass over the samples counts, so none adds zero."""
+    size, centre = (_half_span(port), _centre(port)) if unit == "full_scale" else (1, 0)
+    steps = numbers.astype(float, copy=False) * (size * 2.0**port.frac)
+    for shift in filter(None, (centre * 2.0**port.frac, -port.offset)):
+        steps += shift
+    return np.rint(steps, out=steps)
+
+
+def _limited(steps: NDArray[np.float64], port: Format) -> tuple[Integers, int]:
+    past_either_end = 2.0 ** (port.bits + 1)
+    steps = steps.clip(-past_either_end, past_either_end)
     whole = _python_integers(steps) if port.bits > EXACT_FLOAT_BITS else steps.astype(np.int64)
     ones = port.code == "ones_complement"
     codes, clipped = _clipped(whole, port.range.low + ones, port)

@@ -13,15 +13,16 @@ def convolve(values, *arguments):
     return np.concatenate(list(model.convolve(np.array_split(values, 4), *arguments)))
 
 
-@pytest.mark.parametrize(("up", "down"), [(1, 1), (1, 4), (4, 1), (3, 2), (2, 3), (4, 6), (20, 1)])
+@pytest.mark.parametrize(("up", "down"), [(1, 1), (1, 4), (4, 1), (3, 2), (2, 3), (4, 6), (20, 1), (1, 50)])
 @pytest.mark.parametrize("channels", [1, 3])
-def test_complex_taps_on_complex_channels_equal_upfirdn(up, down, channels):
+@pytest.mark.parametrize("rounds", [41, 9001])
+def test_complex_taps_on_complex_channels_equal_upfirdn(up, down, channels, rounds):
     rng = np.random.default_rng(up * down)
     real, imag = rng.integers(-999, 999, (2, 13))
-    values = rng.integers(-32768, 32768, (41 * channels, 2))
+    values = rng.integers(-32768, 32768, (rounds * channels, 2))
     fir = FirFilter((TapSet(tuple(real.tolist()), tuple(imag.tolist())),), 0, up, down)
     result = convolve(values, SAMPLES, fir, channels) @ [1, 1j]
-    owed = -(-41 * up // down)
+    owed = -(-rounds * up // down)
     assert len(result) == owed * channels
     for channel in range(channels):
         expected = upfirdn(real + 1j * imag, np.append(values[channel::channels] @ [1, 1j], 0), up, down)

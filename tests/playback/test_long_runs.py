@@ -41,7 +41,7 @@ def test_memory_does_not_follow_the_length(play, ending):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert counts == [2_000_000] * 2
-    assert peak < 10e6
+    assert peak < 12e6
 
 
 def test_progress_is_shown_and_counts_span_the_chunks(play, caplog):

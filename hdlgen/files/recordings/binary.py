@@ -58,16 +58,19 @@ class Encoding:
         highest = float(np.finfo(self._dtype).max) if self.kind == "f" else 1 - 1 / self._half
         return fractions.clip(-highest if self.kind == "f" else -1, highest)
 
-    def holds(self, fractions: Fractions) -> bool:
-        return np.array_equal(self.limited(self.nearest(fractions)), fractions)
-
-    def encode(self, fractions: Fractions) -> bytes:
-        """It must hold them."""
-        if self.bits == 24:
-            return (fractions * self._half).astype("<i4", order="C").view(np.uint8).reshape(-1, 4)[:, :3].tobytes()
-        if self.kind != "f":
-            fractions = (fractions + 1 if self.kind == "u" else fractions) * self._half
-        return fractions.astype(self._dtype).tobytes()
+    def encode(self, fractions: Fractions) -> bytes | None:
+        """None unless it holds them exactly."""
+        scaled = fractions if self.kind == "f" else fractions * self._half
+        with np.errstate(over="ignore", invalid="ignore"):
+            if self.bits == 24:
+                words = (scaled * 256).astype("<i4", order="C") >> 8
+                data = words.astype("<i4", copy=False).view(np.uint8).reshape(-1, 4)[:, :3]
+            elif self.kind == "u":
+                data = (scaled + self._half).astype(self._dtype)
+                words = data - self._half
+            else:
+                data = words = scaled.astype(self._dtype)
+        return data.tobytes() if np.array_equal(words, scaled) else None
 
 
 # The bytes that go before so many numbers of a type. They may grow with either, but never shrink.
@@ -136,19 +139,19 @@ def write_exact(file: BinaryIO, chunks: Iterable[Fractions], choices: Sequence[E
     encoding, count = choices[0], 0
     start = len(header(encoding, 0))
     for fractions in chunks:
-        needed = encoding
-        if encoding != choices[-1] and not encoding.holds(fractions):
-            wider = choices[choices.index(encoding) + 1 :]
-            fitting = (each for each in wider[:-1] if each.holds(fractions))
-            needed = next((each for each in fitting if _holds_all(each, file, start, encoding, count)), wider[-1])
+        for needed in choices[choices.index(encoding) :]:
+            data = needed.encode(fractions)
+            if data is not None and (needed == encoding or _holds_all(needed, file, start, encoding, count)):
+                break
+        assert data is not None, "the last choice holds any number"
         new_start = len(header(needed, count + fractions.size))
         if (needed, new_start) != (encoding, start):
             for first, earlier in _backwards(file, start, encoding, count):
                 file.seek(new_start + first * needed.size)
-                file.write(needed.encode(earlier))
+                file.write(needed.encode(earlier) or b"")
         encoding, start = needed, new_start
         file.seek(start + count * encoding.size)
-        file.write(encoding.encode(fractions))
+        file.write(data)
         count += fractions.size
     file.seek(0)
     file.write(header(encoding, count))
@@ -157,7 +160,7 @@ def write_exact(file: BinaryIO, chunks: Iterable[Fractions], choices: Sequence[E
 
 
 def _holds_all(other: Encoding, file: BinaryIO, start: int, encoding: Encoding, count: int) -> bool:
-    return all(other.holds(fractions) for _, fractions in _backwards(file, start, encoding, count))
+    return all(other.encode(fractions) for _, fractions in _backwards(file, start, encoding, count))
 
 
 def _backwards(file: BinaryIO, start: int, encoding: Encoding, count: int) -> Iterator[tuple[int, Fractions]]:
