@@ -7,11 +7,14 @@ import typer
 
 from hdlgen.cli.options import Json, Seeds, SpecPath
 from hdlgen.cli.spreading import Jobs, Scheduler, check_spreading
-from hdlgen.cli.streams import print_json
+from hdlgen.cli.streams import console, print_json
 from hdlgen.errors import located
 
 if TYPE_CHECKING:
     from hdlgen.explore.sweep import Sweep
+
+# In a narrower terminal the figures leave no room for the choices beside them.
+_WIDE = 110
 
 
 def explore(
@@ -82,16 +85,21 @@ def _tell_people(found: "Sweep", folder: Path, notes: list[str]) -> None:
     from hdlgen.explore.points import Status
 
     shown = [point for point in found.points if point.status != Status.NOT_ROUTED or point.is_asked]
-    rows = [
+    rows: list[tuple[str | Text, ...]] = [
         (row[0], Text(row[1], "green" if point.front else "red" if point.problem else ""), *row[2:])
         for point, row in zip(shown, table.rows(found, shown), strict=True)
     ]
-    print_table(table.headings(found), rows)
+    headings = table.headings(found)
+    if console().width >= _WIDE:
+        print_table(headings, rows)
+    else:
+        print_table(headings[:-1], [row[:-1] for row in rows])
+        print_table([headings[0], headings[-1]], [(row[0], row[-1]) for row in rows])
     problems: dict[str, list[str]] = {}
-    for point, row in zip(shown, rows, strict=True):
+    for point in shown:
         # A missed clock is plain from the table, and a free choice that cannot meet the spec is no surprise.
         if point.status in (Status.FAILED, Status.NETLIST_DIFFERS) or (point.is_asked and point.problem):
-            problems.setdefault(point.problem, []).append(row[0])
+            problems.setdefault(point.problem, []).append(str(table.number(found, point)))
     print_notes([*(f"Point{'s' * (len(at) > 1)} {', '.join(at)}: {told}" for told, at in problems.items()), *notes])
     front = sum(point.front for point in found.points)
     outcome = f"{front} on the front, with specs in {folder / 'front'}" if front else "no point meets the spec"

@@ -67,10 +67,15 @@ def run_on_pool(jobs: Sequence[Job], steps: Steps, pool: Pool) -> Iterator[Job]:
         while turn not in finished:
             warnings: list[str] = []
             with showing_progress(warnings):
-                _log.info("Verifying: %d of %d done", turn + len(finished), len(jobs))
-                index, answer = next(answers)
-                finished[index] = _land(jobs[index], answer, warnings)
-        yield finished.pop(turn)
+                _log.info("Verifying: %d of %d done", len(finished), len(jobs))
+                try:
+                    index, answer = next(answers)
+                except HdlgenError as fault:
+                    # The cluster has gone, and what it did finish is still told.
+                    finished = {at: replace(job, fault=fault) for at, job in enumerate(jobs)} | finished
+                else:
+                    finished[index] = _land(jobs[index], answer, warnings)
+        yield finished[turn]
 
 
 def _errand(job: Job, steps: Steps) -> _Errand:
@@ -79,7 +84,7 @@ def _errand(job: Job, steps: Steps) -> _Errand:
     for name in {LEDGER, "manifest.json", f"{job.spec.name}.v", *read_ledger(folder)}:
         path = folder / name
         with suppress(OSError):
-            if path.is_file():
+            if path.is_file() and not Path(name).is_absolute() and ".." not in Path(name).parts:
                 files[name] = path.read_bytes()
                 copies = (each for each in os.listdir(path.parent) if each.startswith(f"{path.name}.edited"))
                 files |= {Path(name).with_name(copy).as_posix(): b"" for copy in copies}
@@ -98,7 +103,7 @@ def _land(job: Job, answer: _Answer | HdlgenError, warnings: list[str]) -> Job:
     for remark in answer.job.remarks:
         if remark not in warnings:
             _log.warning("%s", remark)
-    own = {"path": job.path, "spec": job.spec, "folder": job.folder, "remarks": warnings}
+    own: dict[str, Any] = {"path": job.path, "spec": job.spec, "folder": job.folder, "remarks": warnings}
     landed = _ReturnedJob(**vars(answer.job) | own, manifest=answer.manifest, core_notes=answer.notes)
     if answer.waves is not None:
         landed.fault = _write_waves(job.folder, answer.waves) or landed.fault

@@ -4,6 +4,7 @@ import json
 import re
 import tomllib
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from hdlgen.spec import Spec, load
@@ -43,5 +44,7 @@ def from_text(text: str, source: str = "") -> Spec:
 
 
 def described(changes: Changes, *, one_stage: bool) -> str:
-    told = (f"{key} = {json.dumps(value, ensure_ascii=False, default=str)}" for key, value in changes.items())
-    return ", ".join(each.removeprefix("stage[1]." * one_stage) for each in told) or "the spec as it stands"
+    """With no space inside a change, so that a table folds only between them."""
+    spelt = partial(json.dumps, ensure_ascii=False, default=str, separators=(",", "="))
+    told = (f"{key}={spelt(value)}" for key, value in changes.items())
+    return " ".join(each.removeprefix("stage[1]." * one_stage) for each in told) or "the spec as it stands"

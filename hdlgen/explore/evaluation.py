@@ -34,7 +34,8 @@ class Evaluator:
 
     def design(self, points: Sequence[Point]) -> None:
         waiting = [point for point in points if not point.fault and not self._recall_design(point)]
-        _log.info("Designing points: 0 of %d", len(waiting))
+        if waiting:
+            _log.info("Designing points: 0 of %d", len(waiting))
         for done, (index, result) in enumerate(self._pool.map(tasks.design, [point.text for point in waiting]), 1):
             _log.info("Designing points: %d of %d", done, len(waiting))
             point = waiting[index]

@@ -23,7 +23,7 @@ _SHOWN_BY = {
     "snr_db": {"output.bits", "output_bits", "output_frac", "noise_lsb", "guard_bits", "prune"},
 }
 # An estimate is blind to the clock rate, so a point that is built differently may be this much larger and go first.
-_NOVELTY = 1.6
+_NOVELTY = 1.25
 _BEATEN = 1.3
 
 

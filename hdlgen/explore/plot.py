@@ -56,7 +56,8 @@ def _chart(part: str, places: dict[Point, tuple[int, float]]) -> Chart:
         if not steps or rate > steps[-1][1]:
             steps += [(area, steps[-1][1] if steps else rate), (area, rate)]
     if steps:
-        chart.add("front", *zip(*steps, (chart.x.high, steps[-1][1]), strict=True))
+        steps.append((chart.x.high, steps[-1][1]))
+        chart.add("front", [area for area, _ in steps], [rate for _, rate in steps])
     return chart
 
 

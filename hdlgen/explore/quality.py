@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 Quality = Mapping[str, float]
 
-FIGURES = {"ripple_db": "ripple", "attenuation_db": "attenuation", "accuracy_db": "accuracy", "snr_db": "SNR"}
+FIGURES = {"ripple_db": "ripple", "attenuation_db": "atten", "accuracy_db": "accuracy", "snr_db": "SNR"}
 # Less than this is luck in the rounding, and no reason to choose a point.
 _MATERIAL_DB = 1.0
 _GRID = np.concatenate([np.linspace(0, 1, 2049), np.geomspace(1e-6, 1, 1024)])

@@ -129,7 +129,7 @@ class _Search:
         return Point(changes, asked, spec.target, spec.as_toml())
 
     def _keep(self, points: Iterable[Point]) -> list[Point]:
-        kept = []
+        kept: list[Point] = []
         for point in points:
             first = self._hardware.setdefault(_hardware(point), point)
             (kept if first is point else first.repeats).append(point)

@@ -104,7 +104,10 @@ def route(order: Order) -> Routed:
             if folder in fault.remedy:
                 fault.remedy = "To keep the logs, make these changes to the spec and run `hdlgen synth`."
             raise
-    netlist = [line.achieved for line in found.findings if line.label == "netlist" and _fails(line.ok)]
+    # In a core that fits, the netlist is all that can fail besides the clock.
+    netlist = [
+        line.achieved for line in found.findings if found.fits and _fails(line.ok) and line.label != "clock rate"
+    ]
     area = (found.luts, found.flip_flops, found.multipliers, found.rams)
     return Routed(*area, found.fits, found.fmax_mhz, found.fmax_by_seed, netlist[0] if netlist else "")
 

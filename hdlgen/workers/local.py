@@ -84,8 +84,7 @@ class Processes:
             if (reply := worker.ask(request)) is not None:
                 self._idle.append(worker)
                 return reply
-            self._drop(worker)
-        status = worker.process.returncode
+            status = self._drop(worker)
         how = f"signal {-status}" if status < 0 else f"exit status {status}"
         remedy = "If memory ran out, run fewer at once; if not, please report it, with the spec."
         return refusal(ToolError(f"its worker process died twice, the second time with {how}", remedy=remedy))
@@ -111,13 +110,13 @@ class Processes:
             self._all.add(worker := _Worker())
             return worker
 
-    def _drop(self, worker: _Worker) -> None:
+    def _drop(self, worker: _Worker) -> int:
         with self._lock:
             ours = worker in self._all
             self._all.discard(worker)
         if ours:
             worker.clear_away()
-        worker.process.wait()
+        return worker.process.wait()
 
 
 class LocalPool(Pool):

@@ -1,6 +1,8 @@
 """What every pool offers. Calls and their results travel as bytes."""
 
+import os
 import pickle
+import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
@@ -36,6 +38,8 @@ def answer(request: bytes) -> bytes:
         function, argument = pickle.loads(request)
         return pickle.dumps(function(argument))
     except Exception as error:
+        if os.environ.get("HDLGEN_TRACEBACK"):
+            traceback.print_exception(error)
         return refusal(error)
 
 
@@ -51,5 +55,5 @@ def portable(error: BaseException) -> HdlgenError:
     if isinstance(error, MemoryError | OSError):
         cause = getattr(error, "strerror", None) or str(error) or "memory ran out"
         return ToolError(f"the worker could not go on: {cause}", remedy="Check its memory and its free space.")
-    remedy = "Please report it, with the spec."
+    remedy = "Please report it, with the spec and what HDLGEN_TRACEBACK=1 prints."
     return HdlgenError(f"a fault in hdlgen itself: {type(error).__name__}: {error}", remedy=remedy)

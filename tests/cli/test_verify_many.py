@@ -13,6 +13,8 @@ import pytest
 import hdlgen
 from hdlgen.cli import remote_jobs
 from hdlgen.cli.entry import run
+from hdlgen.workers.local import LocalPool
+from hdlgen.workers.pool import answer
 from tests.workers.errands import wait_for
 from tests.workers.loopback import Cluster
 
@@ -72,6 +74,17 @@ def test_a_crash_is_one_specs_fault_and_writes_nothing(capsys, monkeypatch):
     assert (status, out) == (1, "0 of 2 passed; FAILED: plain, edited\n")
     assert "plain.toml: its worker process died" in told[1]
     assert files["build/edited/report.html"] == b"mine"
+
+
+def test_what_was_finished_is_told_when_the_pool_is_lost(capsys, monkeypatch):
+    def replies(_, requests):
+        yield 1, answer(requests[1])
+        raise hdlgen.ToolError("the scheduler has stopped answering")
+
+    monkeypatch.setattr(LocalPool, "_replies", replies)
+    lost, finished = json.loads(outcome(capsys, ("plain", "wrong"), "--json")[1])["cores"]
+    assert "stopped answering" in lost["error"]["message"]
+    assert finished["error"]["key"] == "stage[1].cutoff"
 
 
 @pytest.mark.slow

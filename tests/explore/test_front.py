@@ -57,7 +57,7 @@ def test_only_points_with_one_job_on_one_part_compete():
 
 
 def test_routes_go_to_the_spec_then_to_each_part_and_to_what_is_built_differently():
-    spec, alike, unlike = point(500, asked={}), point(400), point(550, built="transposed")
+    spec, alike, unlike = point(500, asked={}), point(400), point(500, built="transposed")
     other_part, hopeless, unmet = point(3000, target="up5k"), point(9000, built="serial"), point(5, misses=["ripple"])
     order = most_promising([hopeless, unmet, alike, unlike, other_part, spec, point(410), point(420)])
     assert (order[:2], order[-1], len(order)) == ([spec, other_part], hopeless, 7)

@@ -137,7 +137,7 @@ def test_vary_sweeps_only_its_keys_unless_the_free_ones_are_asked_for_too(run):
     spec = spec_of({"kind": "cic", **STAGES["cic"]})
     found = run(spec, "output.bits=6,8")
     assert sorted((point.changes for point in found.points), key=len) == [{}, {"output.bits": 6}]
-    assert any("also the hardware of: output.bits = 8" in note for note in table.notes(found))
+    assert any("also the hardware of: output.bits=8" in note for note in table.notes(found))
     both = run(spec, "output.bits=6,8", free=True)
     assert {"output.bits": 6, "stage[1].prune": False} in [point.changes for point in both.points]
 
