@@ -122,12 +122,11 @@ class Stimuli:
         hz = random.integers(-32, 33, count) / 64 / random.choice([1, 1, 1, 7.3], count)
         wave = np.cos(2 * np.pi * (hz[numbers] * instants + random.random(count)[numbers] - np.arange(parts) / 4))
         noise, low, high = self.noise(length), self._range.low, self._range.high
+        middle = (low + high + 1) // 2
         hidden = random.integers(bits, size=count)[numbers].astype(self._type)
         sorts = [
             noise,
-            noise >> 1,
-            noise >> 1,
-            noise >> 2,
+            *((noise - middle >> shift) + middle for shift in (1, 1, 2)),
             noise >> hidden << hidden,  # few bits, which makes ties
             noise * (random.random((length, 1)) < 0.1),
             np.array([low, high], self._type)[(wave > 0).astype(int)],
