@@ -10,7 +10,7 @@ from hdlgen.plan.fft.butterfly import ButterflyStep, Role
 from hdlgen.plan.fft.frames import RoundStep, Site, Step
 from hdlgen.plan.fft.in_place import InPlaceStep
 from hdlgen.plan.fft.product import plan_product
-from hdlgen.plan.fft.tables import WeighStep, plan_twiddles
+from hdlgen.plan.fft.tables import Multiplying, WeighStep, plan_twiddles
 from hdlgen.plan.narrow import NarrowPlan
 
 Architecture = Literal["streaming", "in_place"]
@@ -35,6 +35,13 @@ class Engine:
     steps: tuple[Step, ...]
     gap: int
     spacing: int = 1
+
+    def only_delays(self, size: int) -> bool:
+        """Whether it is one streaming transform with no buffer, so that no channel's first bin waits for another's."""
+        ranks = sum(isinstance(step, ButterflyStep) for step in self.steps)
+        return 1 << ranks == size and all(
+            isinstance(step, ButterflyStep | Multiplying | RoundStep) for step in self.steps
+        )
 
 
 def architectures(size: int) -> tuple[Architecture, ...]:

@@ -73,7 +73,10 @@ def waits(steps: Sequence[Step], lead: int = 0) -> Iterator[int]:
 
 @dataclass(frozen=True)
 class FramesPlan:
-    """Takes frames of `words` words, at least `gap` clocks apart, and gives `given` for each, `spacing` apart."""
+    """Takes frames of `words` words, at least `gap` clocks apart, and gives `given` for each, `spacing` apart.
+
+    The first `early` words out each wait for one of the last `early` in, and the rest wait for the whole frame.
+    """
 
     steps: tuple[Step, ...]
     words: int
@@ -85,6 +88,7 @@ class FramesPlan:
     gap: int
     target: Target
     spacing: int = 1
+    early: int = 1
 
     @property
     def input_bits(self) -> int:
@@ -93,8 +97,9 @@ class FramesPlan:
     @cached_property
     def timing(self) -> Timing:
         first = 1 + sum(waits(self.steps)) + sum(step.lag for step in self.steps) - self.spacing * (self.given - 1)
-        gives = tuple((self.words - 1, first + self.spacing * word) for word in range(self.given))
-        return Timing((self.gap,) * self.words, gives, overrun=1)
+        gives = [(self.words - self.early + word, first + self.early - 1) for word in range(self.early)]
+        gives += [(self.words - 1, first + self.spacing * word) for word in range(self.early, self.given)]
+        return Timing((self.gap,) * self.words, tuple(gives), overrun=1)
 
     @cached_property
     def cost(self) -> Cost:

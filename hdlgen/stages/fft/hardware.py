@@ -79,6 +79,7 @@ def _block(setting: Setting, framing: Framing, engine: Engine) -> FramesPlan:
         gap=engine.gap,
         target=setting.budget.target,
         spacing=engine.spacing,
+        early=channels if engine.only_delays(framing.size) else 1,
     )
 
 
