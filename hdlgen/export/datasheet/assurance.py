@@ -47,6 +47,11 @@ def _scenarios(verification: Any) -> str:
     return " ".join(sentences)
 
 
+def untimed(synthesis: Any) -> list[str]:
+    """What the clock rate leaves out."""
+    return [finding.achieved for finding in synthesis.findings if finding.label == "not vouched for"]
+
+
 def _gaps(core: Core, verification: Any, synthesis: Any) -> Iterator[str]:
     if verification is None:
         yield "The Verilog has not been simulated for this page: `hdlgen verify` and `hdlgen build` do that."
@@ -63,10 +68,11 @@ def _gaps(core: Core, verification: Any, synthesis: Any) -> Iterator[str]:
             yield "The clock rate was not measured."
         else:
             yield "The clock rate is that of the core alone, with its ports registered. In a design it may be lower."
+        yield from untimed(synthesis)
         if not any(finding.label == "netlist" for finding in synthesis.findings):
             yield "The netlist was not simulated against the model."
     if core.controls:
         names = ", ".join(control.name for control in core.controls)
         yield f"Responses and noise are for the first setting of {names}, and not for others."
     yield "Noise figures and the model's outputs on this page are worked out in software, not taken from the Verilog."
-    yield "Nothing has run on a physical board, and no vendor's tool has seen the core."
+    yield "No check was made on a physical board, or with a vendor's tools."

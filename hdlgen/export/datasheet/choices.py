@@ -84,7 +84,7 @@ def _alternatives(core: Core, step: Step) -> Table | None:
         ]
         for each in found[:_MOST_ALTERNATIVES]
     ]
-    remarks = [f"{len(found) - len(rows)} more were costed."] * (len(found) > len(rows))
+    remarks = [f"Costed but not listed: {len(found) - len(rows)}."] * (len(found) > len(rows))
     if any(each.at_least for each in found[:_MOST_ALTERNATIVES]):
         remarks.append("≥ marks a floor that had already lost, so the form was not planned in full.")
     headings = ["Form", logic_name(core), "Flip-flops", "Multipliers", "RAMs", "Cells", ""]

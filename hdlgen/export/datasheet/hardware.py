@@ -75,7 +75,9 @@ def resource_items(core: Core, steps: Sequence[Step], synthesis: Any) -> Iterato
     strong, used, room = len(rows) - 1, synthesis.area if synthesis else core.cost, core.target.capacity
     shares = [f"{part / whole:.1%}" if whole else "" for part, whole in zip(_counts(used), _counts(room), strict=True)]
     rows += [[f"The part, {DEVICES[core.target.name].part}", *cost_cells(room)], ["Share of it", *shares]]
-    caption = "Estimates are the planner's own." + (" Synthesis has not been run." if synthesis is None else "")
+    caption = "Estimates are the planner's own." + (
+        " Synthesis was not run for this page." if synthesis is None else ""
+    )
     headings = ["", logic_name(core), "Flip-flops", "Multipliers", "Block RAMs"]
     yield Table("", headings, rows, caption, numeric=(1, 2, 3, 4), strong=strong)
 

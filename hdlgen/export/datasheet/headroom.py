@@ -1,6 +1,7 @@
 """How near each stage can come to the ends of its output's format."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from math import log10
 
 import numpy as np
@@ -35,7 +36,7 @@ def _words(narrowing: Narrowing) -> str:
 
 
 def _values(span: Range, frac: int) -> str:
-    return " to ".join(figure(end * 2.0**-frac, 6) for end in (span.low, span.high))
+    return " to ".join(figure(float(end * Fraction(2) ** -frac), 6) for end in (span.low, span.high))
 
 
 def _loudest_tone(passage: Passage) -> str:
@@ -45,7 +46,7 @@ def _loudest_tone(passage: Passage) -> str:
     if not (simple and source.signed and output.signed and all(step.design.linear for step in passage.steps)):
         return ""
     loudest = int(np.argmax(passage.gains))
-    peak = passage.gains[loudest] * source.range.high * 2.0 ** (output.frac - source.frac)
-    excess = 20 * log10(max(peak, 1e-30) / max(output.range.high, 1))
+    scale = Fraction(source.range.high, max(output.range.high, 1)) * Fraction(2) ** (output.frac - source.frac)
+    excess = 20 * log10(max(passage.gains[loudest] * float(scale), 1e-30))
     where = f"{figure(abs(excess), 2)} dB {'past' if excess > 0 else 'below'}" if abs(excess) > 5e-4 else "at"
     return f" A full-scale sine at the highest gain, near {hertz(passage.grid[loudest], 3)}, peaks {where} full scale."

@@ -11,6 +11,8 @@ from hdlgen.stages.envelope import EnvelopeStage
 from hdlgen.stages.fft.convolution import FrameFilter
 from hdlgen.stages.fft.spectrum import FftDesign
 
+# Past this, a float's own error is not small beside a last bit.
+MOST_FLOAT_BITS = 50
 _TRIAL_SAMPLES = 4096
 _MOST_TRIAL_SAMPLES = 1 << 20
 # Of the stage's input range: loud, but seldom enough to overflow.
@@ -18,10 +20,10 @@ _TRIAL_LEVEL = 1 / 8
 
 
 def modelled_error(step: Step) -> float | None:
-    """The mean square of one part, as a real value. None if its frames are too long to run, or noise overflows it."""
+    """The mean square of one part, as a real value. None if it is too big or too wide to try, or noise overflows it."""
     design, output, channels = step.design, step.stage.output, step.channels
     frames = max(_TRIAL_SAMPLES // (design.frame * channels), 1 + (design.memory > 1 and design.linear))
-    if frames * design.frame * channels > _MOST_TRIAL_SAMPLES:
+    if frames * design.frame * channels > _MOST_TRIAL_SAMPLES or max(output.bits, step.input.bits) > MOST_FLOAT_BITS:
         return None
     span, shape = step.input.range, (frames, channels, design.frame, step.input.parts)
     noise = np.random.default_rng(0).uniform(-1, 1, shape) * max(_TRIAL_LEVEL * span.high, 1)

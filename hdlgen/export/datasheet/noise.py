@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
-from math import log10, sqrt
+from math import ldexp, log10, sqrt
 
 from hdlgen.export.charts import Reals
 from hdlgen.export.datasheet.document import Item, Table, figure, level
@@ -17,7 +17,7 @@ from hdlgen.stages.sigma_delta import SigmaDeltaStage
 
 @dataclass(frozen=True)
 class Line:
-    """`power` is in the budget's steps squared, or None if it is not known."""
+    """`power` is in last bits squared, or None if it is not known."""
 
     point: str
     how: str
@@ -26,15 +26,15 @@ class Line:
 
 @dataclass(frozen=True)
 class NoiseBudget:
-    """The mean square error of one part of the output of the last of `steps`, whose full scale is so many steps.
+    """The mean square error of one part of the output of the last of `steps`, whose last bit is 2^-frac.
 
     A modulator's own error is no added noise, so the steps end before one.
     """
 
     steps: Sequence[Step]
     lines: Sequence[Line]
-    step_size: float
-    full_scale: float
+    frac: int
+    bits: int  # of the full scale, sign included
     before_modulator: bool
 
     @property
@@ -47,7 +47,7 @@ class NoiseBudget:
 
     def dbfs(self, power: float) -> float:
         """Against a full-scale sine."""
-        return 10 * log10(2 * max(power, 1e-300)) - 20 * log10(self.full_scale)
+        return 10 * log10(2 * max(power, 1e-300)) - 20 * log10(2) * (self.bits - 1)
 
 
 def noise_budget(every_step: Sequence[Step]) -> NoiseBudget | None:
@@ -55,17 +55,17 @@ def noise_budget(every_step: Sequence[Step]) -> NoiseBudget | None:
     if not steps:
         return None
     last, output = steps[-1].design, steps[-1].stage.output
-    step_size = 2.0 ** -(last.frac if isinstance(last, QuantizerStage) else output.frac)
-    full_scale = 2.0 ** ((last.keys.bits if isinstance(last, QuantizerStage) else output.bits) - 1)
-    if modulated := len(steps) < len(every_step):
-        full_scale = 1 / every_step[len(steps)].design.gain / step_size
+    frac, bits = (last.frac, last.keys.bits) if isinstance(last, QuantizerStage) else (output.frac, output.bits)
+    modulator = every_step[len(steps)].design if len(steps) < len(every_step) else None
+    if isinstance(modulator, SigmaDeltaStage):
+        bits = frac + modulator.integer_bits
     lines, blank_bits = [], 0
     for index, step in enumerate(steps):
         for source in sources_of(step, blank_bits):
-            power = source.power and source.power * _gain(steps[index + 1 :], source.shape) / step_size**2
+            power = source.power and ldexp(source.power * _gain(steps[index + 1 :], source.shape), 2 * frac)
             lines.append(Line(step.name + f", {source.place}" * (source.place != "all"), source.how, power))
         blank_bits = max(-step.stage.narrowing.drop, 0) if step.stage.narrowing else 0
-    return NoiseBudget(steps, lines, step_size, full_scale, modulated)
+    return NoiseBudget(steps, lines, frac, bits, modulator is not None)
 
 
 def _gain(steps: Sequence[Step], shape: Callable[[Reals], Reals] | None = None) -> float:
@@ -80,7 +80,7 @@ def _gain(steps: Sequence[Step], shape: Callable[[Reals], Reals] | None = None) 
 
 def input_noise(budget: NoiseBudget) -> float:
     """What the rounding that made the input leaves at the output."""
-    return 4.0 ** -budget.steps[0].input.frac / 12 * _gain(budget.steps) / budget.step_size**2
+    return ldexp(_gain(budget.steps) / 12, 2 * (budget.frac - budget.steps[0].input.frac))
 
 
 def noise_items(budget: NoiseBudget | None, *, pdm_input: bool) -> Iterator[Item]:

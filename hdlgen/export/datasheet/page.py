@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from hdlgen import __version__
 from hdlgen.export.charts import Chart, templates
-from hdlgen.export.datasheet.assurance import assurance_items, verdicts
+from hdlgen.export.datasheet.assurance import assurance_items, untimed, verdicts
 from hdlgen.export.datasheet.choices import choice_items, is_split
 from hdlgen.export.datasheet.diagram import diagram_of
 from hdlgen.export.datasheet.document import Findings, Item, Points, Section, counted, duration, figure, hertz, level
@@ -112,6 +112,7 @@ def _has_content(item: Item) -> bool:
 def _key_figures(core: Core, filters: Sequence[Passage], budget: NoiseBudget | None, synthesis: Any) -> list[Finding]:
     rates = dict.fromkeys(hertz(rate, 7) for rate in (core.sample_rate, core.sample_rate * core.up / core.down))
     reached = f"; reaches {figure(synthesis.fmax_mhz)} MHz" if synthesis and synthesis.fmax_mhz else ""
+    reached += " in the fabric alone" * bool(reached and untimed(synthesis))
     latency = core.chain.latency
     figures = [
         Finding("sample rate", " to ".join(rates) + f", {core.channels} channels" * (core.channels > 1)),
@@ -135,7 +136,7 @@ def _stage_items(core: Core, steps: Sequence[Step]) -> Iterator[Item]:
     for step in steps:
         own = [finding for finding in step.stage.findings if finding.ok is None and finding.label != "headroom"]
         if step.alone:
-            yield Findings("", overall + own)
+            yield Findings("", [finding for finding in overall + own if finding.label != "group delay"])
             return
         yield Findings("As a whole", overall * (step.number == 1))
         yield Findings(step.name, own)

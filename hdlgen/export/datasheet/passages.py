@@ -84,7 +84,7 @@ class Passage:
     @cached_property
     def symmetric(self) -> bool:
         """Whether the gain at −f is that at f."""
-        hz = self._upper_grid[:: len(self._upper_grid) // 256]
+        hz = self._upper_grid[:: len(self._upper_grid) // 256 + 1]
         above, below = np.abs(self.cascade.product([hz, -hz]))
         return bool(np.abs(above - below).max() <= 1e-7 * max(above.max(), below.max()))
 

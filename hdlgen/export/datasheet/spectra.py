@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator, Sequence
 from math import log10
 from typing import TYPE_CHECKING
@@ -32,7 +33,7 @@ _TOO_LONG = "No output of the model is drawn: this core takes too many samples t
 
 
 def output_items(core: Core, steps: Sequence[Step]) -> Iterator[Item]:
-    if core.linear:
+    if core.linear or core.output.bits >= sys.float_info.max_exp:
         return
     probe = Probe(core, steps)
     transforms = [step for step in steps if isinstance(step.design, FftDesign)]

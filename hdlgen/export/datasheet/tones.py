@@ -18,6 +18,7 @@ from hdlgen.stages.sample_hold import HoldStage
 
 _MOST_TONES = 1 << 16
 _MOST_IMAGES = 256
+_MOST_IMAGES_PROBED = 1 << 16
 _PROBES_AN_IMAGE = 8
 _POINTS_PER_TAP = 2
 _WEAK = 1e-3
@@ -106,6 +107,7 @@ def through(tones: Tones, step: Step, thinned: Thinning) -> Tones:
 
 def _imaged(tones: Tones, rate: float, count: int, gain: Callable[[Reals], Reals], thinned: Thinning) -> Tones:
     """Each tone at `count` multiples of `rate` from itself, or at those where most passes."""
+    count = min(count, _MOST_IMAGES_PROBED)
     offsets = (np.arange(count) - count // 2) * rate
     if count > _MOST_IMAGES:
         probes = (np.arange(_PROBES_AN_IMAGE) + 0.5) / _PROBES_AN_IMAGE - 0.5

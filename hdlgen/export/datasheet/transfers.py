@@ -7,7 +7,7 @@ import numpy as np
 
 from hdlgen.export.charts import Axis, Chart, Reals, decibel_axis, decibels, frequency_axis, padded_axis
 from hdlgen.export.datasheet.document import figure
-from hdlgen.export.datasheet.modelled_error import real_values
+from hdlgen.export.datasheet.modelled_error import MOST_FLOAT_BITS, real_values
 from hdlgen.export.datasheet.steps import Step
 from hdlgen.fixed.quantizer import Quantizer
 from hdlgen.fixed.samples import Change, Integers, integer_type
@@ -26,15 +26,13 @@ _CIRCLE_POINTS = 360
 _HOLDS_DRAWN = 12
 _MOST_HELD_SAMPLES = 1 << 18
 _STROBE_PERIOD = 8
-# Past this, a float cannot tell one code from the next.
-_MOST_BITS = 50
 
 
 def transfer_charts(step: Step) -> Iterator[Chart]:
     design, arithmetic = step.design, step.stage.arithmetic
     if isinstance(design, FrameFilter) and not design.linear:
         yield _bin_gains(step, design)
-    elif max(step.input.bits, step.stage.output.bits) > _MOST_BITS:
+    elif max(step.input.bits, step.stage.output.bits) > MOST_FLOAT_BITS:
         return
     elif isinstance(arithmetic, Quantizer):
         yield from _staircases(step, arithmetic)

@@ -43,7 +43,7 @@ def delay_text(delays: Reals, rate: float) -> str:
     ends = [round(float(end), 3) for end in (delays.min(), delays.max())]
     ends = ends[1:] if _is_steady(delays) else ends
     samples = " to ".join(figure(end, 7 if len(ends) == 1 else 4) for end in ends)
-    return f"{samples} sample{'s' * (samples != '1')} ({' to '.join(duration(end / rate) for end in ends)})"
+    return f"{samples} input sample{'s' * (samples != '1')} ({' to '.join(duration(end / rate) for end in ends)})"
 
 
 def _is_steady(delays: Reals) -> bool:
