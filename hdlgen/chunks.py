@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 # Enough rows to hide NumPy's cost for each call, and few enough to stay in the processor's cache.
-CHUNK_ROWS = 1 << 15
+CHUNK_ROWS = 1 << 16
 _log = logging.getLogger(__name__)
 
 
@@ -31,7 +31,7 @@ def reuse_freed_memory() -> None:
 
     Once it has freed one large block, it keeps up to twice as much.
     """
-    np.empty(8 << 20, np.uint8)
+    np.empty(10 << 20, np.uint8)
 
 
 def in_blocks(chunks: Iterable[NDArray[Any]], block: int = 1) -> Iterator[NDArray[Any]]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import takewhile
 from math import lcm
 from os import PathLike
 from pathlib import Path
@@ -169,8 +170,15 @@ class Core:
 
     @property
     def input_block(self) -> int:
-        """Stream samples in a whole number of words, rounds of channels and frames."""
-        return lcm(self.channels * self._frames[0], self.input.lanes)
+        """Stream samples in a whole number of words, rounds of channels and frames.
+
+        Frames behind a rate change with no short period are left out: they may take hours to line up with the input.
+        """
+        instants, ratio = 1, Fraction(1)
+        for design in takewhile(lambda design: not design.horizon, self.cascade.designs):
+            instants = lcm(instants, (design.frame / ratio).numerator if design.frame > 1 else 1)
+            ratio *= design.ratio
+        return lcm(self.channels * instants, self.input.lanes)
 
     @cached_property
     def ends(self) -> Ends:

@@ -32,7 +32,7 @@ def _evaluated(branches: Integers, words: FarrowWords, start: int) -> Integers:
     kind = integer_type(max(partial.bits for partial in words.partials) + farrow.phase_bits + 2)
     branches = branches.astype(kind, copy=False) << words.padding
     outputs = -(-(count * up - start) // down)
-    times = start + np.arange(outputs, dtype=integer_type(((count + 1) * (up + down)).bit_length())) * down
+    times: Integers = start + np.arange(outputs, dtype=integer_type(((count + 1) * (up + down)).bit_length())) * down
     newest = (times // up).astype(np.int64)
     places: Integers = farrow.places(times % up).astype(kind)[:, None, None]
     total = branches[newest, -1]

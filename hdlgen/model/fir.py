@@ -1,6 +1,7 @@
 """The exact integer convolution, with its rate change."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from math import gcd
 
 import numpy as np
@@ -13,12 +14,12 @@ from hdlgen.fixed.samples import EXACT_FLOAT_BITS, Integers, integer_type
 from hdlgen.model.state import History, by_rounds
 
 # Each phase of an interpolator costs a call, so it gives up to so many chunks at once.
-_MOST_CHUNKS = 8
+_MOST_CHUNKS = 4
 # With fewer outputs than this for each channel, one call for all channels is quicker.
 _WORTH_A_CALL = 64
 # A long run through a short filter is quickest as a product of matrices, with so many new samples to a row.
 _ROW = 32
-_LEAST_ROWS = 16
+_LEAST_ROWS = 32
 _MOST_MATRIX_TAPS = 256
 
 
@@ -97,7 +98,8 @@ def _add_polyphase(result: Integers, signal: Integers, taps: Integers, time: int
         if not len(branch):
             continue
         reach = signal[newest - len(branch) + 1 : newest + (len(sums) - 1) * stride + 1]
-        if signal.dtype == float and len(branch) <= _MOST_MATRIX_TAPS and len(sums) * stride >= _LEAST_ROWS * _ROW:
+        is_short = len(branch) <= _MOST_MATRIX_TAPS and stride <= _ROW
+        if signal.dtype == float and is_short and len(sums) * stride >= _LEAST_ROWS * _ROW:
             _add_by_matrix(sums, reach, branch, stride)
         elif stride == 1 and (len(sums) >= _WORTH_A_CALL or signal.shape[1] == 1):
             for channel in range(signal.shape[1]):
@@ -107,12 +109,23 @@ def _add_polyphase(result: Integers, signal: Integers, taps: Integers, time: int
 
 
 def _add_by_matrix(sums: Integers, reach: Integers, taps: Integers, stride: int) -> None:
-    """Overlapping rows of samples, times a matrix whose columns hold the taps, each further down than the last."""
-    outputs = max(_ROW // stride, 1)
-    lead, rows = (outputs - 1) * stride, -(-len(sums) // outputs)
-    matrix = sliding_window_view(np.pad(taps[::-1], lead), lead + len(taps))[::-stride].copy().T
-    padded = np.zeros((rows * outputs - 1) * stride + len(taps))
-    windows = sliding_window_view(padded, len(matrix))[:: outputs * stride]
+    """The signal is laid out in rows. Each row of outputs is a sum of consecutive rows, each times its own matrix."""
+    matrices = _matrices(taps.tobytes(), stride)
+    count, inputs, outputs = matrices.shape
+    rows = -(-len(sums) // outputs)
+    laid_out = np.zeros((rows + count - 1, inputs))
     for channel in range(reach.shape[1]):
-        padded[: len(reach)] = reach[:, channel]
-        sums[:, channel] += (windows.copy() @ matrix).ravel()[: len(sums)]
+        laid_out.ravel()[: len(reach)] = reach[:, channel]
+        for ahead, matrix in enumerate(matrices):
+            sums[:, channel] += (laid_out[ahead : ahead + rows] @ matrix).ravel()[: len(sums)]
+
+
+@lru_cache(maxsize=64)
+def _matrices(taps: bytes, stride: int) -> Integers:
+    """Stacked, their columns hold the taps in reverse, each column `stride` further down than the last."""
+    weights, outputs = np.frombuffer(taps)[::-1], max(_ROW // stride, 1)
+    inputs, span = outputs * stride, (outputs - 1) * stride + len(weights)
+    stacked = np.zeros((span + -span % inputs, outputs))
+    for column in range(outputs):
+        stacked[column * stride :][: len(weights), column] = weights
+    return stacked.reshape(-1, inputs, outputs)

@@ -36,7 +36,7 @@ def run_network(network: Network, chunks: Iterable[Integers], channels: int) -> 
     for values in in_blocks(chunks, channels):
         products += len(steps) * values.size
         compiled = fits and products >= (1 if _compiled.cache_info().currsize else _WORTH_COMPILING)
-        program = (np.array(steps, np.int64), np.array(slots, np.int64)) if compiled else (steps, slots)
+        program = [np.array(each, np.int64) for each in (steps, slots) if compiled]
         results: Integers = np.zeros((len(values), values.shape[1] * count), kind)
         for channel, part in np.ndindex(min(channels, len(values)), values.shape[1]):
             samples, state = values[channel::channels, part], states.setdefault((channel, part), fresh.copy())
@@ -46,7 +46,7 @@ def run_network(network: Network, chunks: Iterable[Integers], channels: int) -> 
                 _compiled()(np.array(samples, np.int64), *program, words, given)
                 state[:] = words.tolist()
             else:
-                _recur(samples.tolist(), *program, state, given)
+                _recur(samples.tolist(), steps, slots, state, given)
             results[channel::channels, part * count : (part + 1) * count] = given.reshape(-1, count)
         yield results
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from hdlgen.fixed.formats import Format
-from hdlgen.fixed.samples import Samples, integer_type
+from hdlgen.fixed.samples import Integers, Samples, integer_type
 
 
 def no_samples(form: Format, user_bits: int) -> Samples:
-    values = np.zeros((0, form.parts), integer_type(form.range.signed_bits))
+    values: Integers = np.zeros((0, form.parts), integer_type(form.range.signed_bits))
     return Samples(values, np.zeros(0, np.int64) if user_bits else None)
 
 

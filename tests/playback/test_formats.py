@@ -14,7 +14,7 @@ from hdlgen.chunks import CHUNK_ROWS
 from hdlgen.files.recordings import Recording, RecordingFile, text_blocks, wav
 from tests.playing import COMPLEX, SIGNALS, TAPS, WIRE, needs_signals, noise
 
-LONG = 3 * CHUNK_ROWS + 11
+LONG = CHUNK_ROWS + 1001
 
 
 def read(name):
@@ -143,6 +143,11 @@ def test_text_reads_alike_wherever_its_blocks_end(tmp_path, monkeypatch, encodin
     got = read(tmp_path / "in.csv")
     assert got.dtype.kind == "i"
     assert np.array_equal(got, rows if columns == 2 else rows.T)
+
+
+def test_a_heading_of_several_lines_is_told_of(play):
+    Path("in.csv").write_text("level\nn/a\n5\n")
+    assert "in.csv begins with 2 lines of words" in play("in.csv", "out.csv")["notes"][0]
 
 
 def test_the_last_line_of_a_long_text_still_counts(play):

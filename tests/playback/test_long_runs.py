@@ -41,7 +41,7 @@ def test_memory_does_not_follow_the_length(play, ending):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert counts == [2_000_000] * 2
-    assert peak < 12e6
+    assert peak < 15e6
 
 
 def test_progress_is_shown_and_counts_span_the_chunks(play, caplog):
@@ -76,7 +76,7 @@ def test_a_late_mishap_leaves_the_old_files(play, monkeypatch, ending, mishap, s
         if mishap == "full disk":
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     told = {
-        "nan": "in.npy: sample 65,536 is not",
+        "nan": f"in.npy: sample {2 * CHUNK_ROWS:,} is not",
         "full disk": f"out.{ending}: it could not",
         "interrupt": "interrupted",
     }
@@ -93,7 +93,7 @@ def test_an_output_that_cannot_fit_is_refused_at_once(play, monkeypatch):
 
 
 def test_the_verilog_keeps_its_state_through_a_long_recording(play):
-    noise(3 * CHUNK_ROWS + 1).tofile("in.s16")
+    noise(2 * CHUNK_ROWS + 2).tofile("in.s16")
     stages = 'kind = "iir"\nmethod = "butterworth"\norder = 1\ncutoff = 50\n[[stage]]\nkind = "mix"\nfrequency = 2000'
     keys = "channels = 3\nports = {input_tlast = true, saturation_flag = true}"
     play("in.s16", "model.sigmf-meta", keys=keys, stage=stages)

@@ -50,6 +50,7 @@ def test_another_rate_is_told_and_followed(play):
     ("text", "expected", "clipped"),
     [
         ("\ufeffsample\r\n−8\r\n40000 # loud\r\n\r\n-32768\r\n", "-8\n32767\n-32768\n", 1),
+        ("sep=,\nA title,\n,\nlevel\n4\n,\n5", "4\n5\n", 0),
         ("1, 2, 3", "1\n2\n3\n", 0),
         ("0.5\n-1\n1.0\n-1e300\n", f"0.5\n-1.0\n{32767 / 32768}\n-1.0\n", 2),
     ],
@@ -124,6 +125,8 @@ def test_the_verilog_gives_the_same_file_and_a_fault_in_it_fails(play, monkeypat
         ("in.csv", b"", ["out.csv"], "in.csv: it holds no samples"),
         ("in.csv", b"0,25\n0,5\n", ["out.csv"], "with decimal points"),
         ("in.csv", b"1\n2\nthree\n", ["out.csv"], "in.csv: line 3: 'three' is not a number"),
+        ("in.csv", b"#DIV/0!\n2\n", ["out.csv"], "line 1: '#DIV/0!' is not a number"),
+        ("in.csv", b'"1,200",5\n"2,400",6\n', ["out.csv"], "line 1: '1,200' is not a number"),
         ("in.csv", b"nan\n2\n", ["out.csv"], "line 1"),
         ("in.csv", b"1\n2,3\n", ["out.csv"], "line 2: it has 2 columns, not 1"),
         ("in.pdm", b"U", ["out.csv"], 'code = "pdm"'),

@@ -4,6 +4,7 @@ So a file is read twice: first for its shape and its kind of number, and then fo
 """
 
 import io
+import logging
 import re
 import warnings
 from collections.abc import Iterator
@@ -20,8 +21,13 @@ from hdlgen.files.numbers import Number, parse_number
 from hdlgen.files.recordings.base import FileFormat, Recording
 from hdlgen.files.recordings.text_blocks import text_blocks
 
-_REMEDY = "Write a line for each instant and a column for each channel, with decimal points, under one heading at most."
+_REMEDY = "Write a line for each instant and a column for each channel, with decimal points and no thousands' marks."
+_MOST_HEADING_LINES = 10
 _PLAIN = re.compile(r"[-+0-9.eE, \t\n]*")
+# These would pass for a remark, and for two cells.
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A\b|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC)!)")
+_QUOTED_COMMA = re.compile(r'"[-+]?[0-9]+(?:,[0-9]+)+(?:\.[0-9]*)?"')
+_log = logging.getLogger(__name__)
 
 
 def _read(path: Path) -> Recording:
@@ -30,6 +36,8 @@ def _read(path: Path) -> Recording:
         numbers = table.numbers(block)
         count += len(numbers)
         kinds.add(numbers.dtype.kind)
+    if count and table.headings > 1:
+        _log.warning("%s begins with %d lines of words, which are taken for its heading.", path, table.headings)
     kind = complex if "c" in kinds else float if "f" in kinds else None
     # One long line is a run of samples, not an instant.
     columns = 1 if count == table.columns else table.columns
@@ -55,9 +63,9 @@ class _Table:
     """Reads a file's blocks in order, and holds its lines to one length."""
 
     def __init__(self) -> None:
-        self.columns = 0
+        self.columns = self.headings = 0
         self._line, self._in_line = 1, 0
-        self._may_be_heading, self._in_heading, self._continued = True, False, False
+        self._in_heading = self._continued = False
 
     def numbers(self, block: str) -> NDArray[Any]:
         """All in one row. Integers past int64 stay Python's."""
@@ -92,9 +100,8 @@ class _Table:
     def _row(self, line: str) -> list[Number]:
         cells = _cells(line, self._continued)
         row = [number for number in map(parse_number, cells) if number is not None]
-        if cells and (self._may_be_heading or self._in_heading):
+        if cells and not (self.columns or self._in_line) and self.headings < _MOST_HEADING_LINES:
             self._in_heading = not row and all(map(_is_title, cells))
-            self._may_be_heading = False
         if len(row) < len(cells) and not self._in_heading:
             word = next(cell for cell in cells if parse_number(cell) is None)
             raise InputError(f"{word[:40]!r} is not a number", key=f"line {self._line}", remedy=_REMEDY)
@@ -106,7 +113,7 @@ class _Table:
         if self._in_line not in (0, self.columns):
             problem = f"it has {self._in_line} columns, not {self.columns}"
             raise InputError(problem, key=f"line {self._line}", remedy=_REMEDY)
-        self._line, self._in_line = self._line + 1, 0
+        self._line, self._in_line, self.headings = self._line + 1, 0, self.headings + self._in_heading
         self._in_heading = self._continued = False
 
 
@@ -118,15 +125,19 @@ def _as(kind: type | None, numbers: NDArray[Any]) -> NDArray[Any]:
 
 
 def _cells(line: str, continued: bool) -> list[str]:
+    if "#" in line and (error := _SPREADSHEET_ERROR.match(line, line.index("#"))):
+        return [error[0]]
     line = line.partition("#")[0].strip()
+    if '"' in line and (quoted := _QUOTED_COMMA.search(line)) and quoted[0] != line.rstrip(",;"):
+        return [quoted[0].strip('"')]
     separator = ";" if ";" in line else "," if "," in line else None
-    if continued and separator:
-        line = line.removeprefix(separator)
-    return [cell.strip().strip('"') for cell in line.rstrip(",;").split(separator)] if line else []
+    line = (line.removeprefix(separator or "") if continued else line).rstrip(",;")
+    return [cell.strip().strip('"') for cell in line.split(separator)] if line else []
 
 
 def _is_title(cell: str) -> bool:
-    return not cell.lstrip("+-.")[:1].isdigit() and cell.lower().lstrip("+-") not in ("nan", "inf")
+    is_damaged_number = cell.lstrip("+-.")[:1].isdigit() or cell.startswith("#")
+    return not is_damaged_number and cell.lower().lstrip("+-") not in ("nan", "inf")
 
 
 def _write(separator: str, recording: Recording, file: BinaryIO) -> None:

@@ -34,11 +34,13 @@ def _read(path: Path) -> Recording:
 
     def chunks() -> Iterator[Fractions]:
         with _opened(path) as sound:
+            # libsndfile hands these over unconverted, which is quicker.
+            as_words = sound.subtype == "PCM_16"
             for first in range(0, length, most := rows_at_once(channels)):
-                rows = sound.read(min(most, length - first), "float64", always_2d=True)
+                rows = sound.read(min(most, length - first), "int16" if as_words else "float64", always_2d=True)
                 if len(rows) < min(most, length - first):
                     raise InputError(f"it ends after {first + len(rows):,} of {length:,} instants", remedy=_SAVE_AGAIN)
-                yield rows
+                yield rows * 2.0**-15 if as_words else rows
 
     return Recording(chunks, "full_scale", length, channels, rate=rate, may_interleave=False)
 
