@@ -29,7 +29,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("cores", nargs="*", metavar="CORE", help="tables of cores.toml; by default, all")
     parser.add_argument("--seed", type=int, default=2)
-    parser.add_argument("--each", type=int, default=6, help="mutants of each core")
+    parser.add_argument("--each", type=int, default=5, help="mutants of each core")
     parser.add_argument("--output", type=Path, default=Path("build/mutants"), help="gets the results and survivors")
     parser.add_argument("--resume", action="store_true", help="keep the results of cores that are already done")
     asked = parser.parse_args()

@@ -61,7 +61,7 @@ class _Solver:
     def __init__(self, branch: Integers, modulus: int, span: Range, random: np.random.Generator) -> None:
         size = (span.high - span.low + 1) // 2
         choices = np.cumsum(branch != 0) * (2 * size).bit_length() >= 2 * modulus.bit_length() + 8
-        reach = np.cumsum(np.abs(branch)) * size >= max(8 * modulus, np.abs(branch).sum() * size // 4)
+        reach = np.cumsum(np.abs(branch)) * size >= max(8 * modulus, np.abs(branch).sum() // 4 * 3 * size)
         enough = choices & reach & (np.cumsum(branch % 2) > 0)
         self.free = int(enough.argmax()) + 1 if enough.any() else len(branch)
         self._modulus = modulus
