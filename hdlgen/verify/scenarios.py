@@ -155,7 +155,7 @@ class Suite:
 
     def _frames(self) -> Iterator[Scenario]:
         frame, lanes = self.ports.input_frame, self._core.input.lanes
-        if not frame:
+        if not 0 < frame <= self.stimuli.long_length(frame * lanes) // lanes:
             return
         frames = [(frame, False), (1, True), (max(frame - 1, 1), True), (frame, True), (frame // 2 or 1, True)]
         values = self.stimuli.noise(self.stimuli.blocks(max(self.stimuli.length(), (len(frames) + 1) * frame * lanes)))

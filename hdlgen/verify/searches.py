@@ -80,7 +80,8 @@ class Searches:
                 script.play(values, cut=(0, int(random.integers(ports.clear_clocks + 1))))
             if number % 4 == 3 and ports.input_frame:
                 short = np.concatenate([values[: self._lanes], self._stimuli.zeros(len(values) - self._lanes)])
-                script.play(short, frames=[(1, True)], cut=(1, int(random.integers(ports.input_frame))))
+                filled = min(ports.input_frame, len(values) // self._lanes)
+                script.play(short, frames=[(1, True)], cut=(1, int(random.integers(filled))))
         yield script.play(signals[0]).scenario("resets under stalls", traffic.crowding_sink(random, ports))
 
     def _affordable_runs(self, clocks: float, each: float) -> int:

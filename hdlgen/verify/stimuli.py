@@ -53,8 +53,9 @@ class Stimuli:
         frame = math.lcm(core.channels, core.output.lanes * max(ports.output_frame, 1))
         self.period = math.lcm(core.input_block, frame * core.down // math.gcd(frame * core.down, core.up))
         self.period = math.lcm(self.period, core.channels * core.down)
-        if not core.cascade.periodic:  # then just enough for a frame of output
-            self.period = self.blocks(frame * core.down / core.up)
+        if not core.cascade.periodic:  # then just enough for a frame of output, or to fill every stage's own
+            word = math.lcm(core.channels, core.output.lanes) * core.down / core.up
+            self.period = self.blocks(min(frame * core.down / core.up, self.span + word))
 
     def blocks(self, samples: float) -> int:
         return math.ceil(samples / self._core.input_block) * self._core.input_block
