@@ -24,7 +24,7 @@ class Range:
     @property
     def signed_bits(self) -> int:
         """The width in two's complement."""
-        return max((end if end >= 0 else ~end).bit_length() for end in (self.low, self.high)) + 1
+        return max(self.high, ~self.low).bit_length() + 1
 
     @property
     def bits(self) -> int:

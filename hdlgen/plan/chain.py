@@ -12,15 +12,13 @@ from math import ceil, floor, lcm
 
 import numpy as np
 
-from hdlgen.errors import UnmetError
 from hdlgen.plan.cost import Cost, total
 from hdlgen.plan.plumbing import PacerPlan, QueuePlan
 from hdlgen.plan.targets import Target
-from hdlgen.plan.timing import BlockPlan, Clocks, Timing, clocks_per_input
+from hdlgen.plan.timing import BlockPlan, Clocks, Timing, check_period, clocks_per_input
 
 # A block that can hold back its own output starts a segment, sooner than have this many words queued for it.
 _MOST_UNDER_WAY = 16
-_LONGEST_PERIOD = 1 << 23
 _LONGEST_QUEUE_LATENCY = 3
 
 
@@ -82,20 +80,15 @@ def _horizon(blocks: Sequence[BlockPlan]) -> int:
         words *= block.timing.ratio
         most_words = max(most_words, words)
         clocks += max(delay for _, delay in block.timing.gives) + _LONGEST_QUEUE_LATENCY
-    if period * most_words > _LONGEST_PERIOD:
-        raise UnmetError(
-            f"the stages repeat only every {int(period * most_words):,} words; the limit is {_LONGEST_PERIOD:,}",
-            key="stage",
-            remedy="Use smaller factors or fewer channels, or split the chain into two cores.",
-        )
+    check_period(ceil(period * most_words))
     return 3 * period + ceil(2 * clocks / clocks_per_input(blocks))
 
 
 def _play(blocks: Sequence[BlockPlan], offered: Clocks) -> tuple[Clocks, Clocks]:
     """When the first block takes its words, and when the last gives its own."""
     first = blocks[0].timing.takes(offered)
-    clocks = first
-    for block in blocks:
+    clocks = blocks[0].timing.outputs(first)[1]
+    for block in blocks[1:]:
         clocks = block.timing.outputs(block.timing.takes(clocks))[1]
     return first, clocks
 
@@ -118,15 +111,18 @@ def _under_way(blocks: Sequence[BlockPlan], offered: Clocks, heeds_permit: bool)
     head: Timing = blocks[0].timing
     takes = head.takes(offered)
     causes, head_clocks = head.outputs(takes)
-    moments = np.union1d(takes, np.concatenate([head_clocks + shift for shift in (-1, 0, 1)]))
-    released = np.searchsorted(takes[causes], moments, side="right")
-    if heeds_permit and head.overrun is not None:
-        released = np.minimum(released, np.searchsorted(head_clocks, moments, side="right") + head.overrun)
     roots, clocks = np.arange(len(head_clocks)), head_clocks
     for block in blocks[1:]:
         causes, clocks = block.timing.outputs(clocks)
         roots = roots[causes]
-    return int((np.searchsorted(roots, released) - np.searchsorted(clocks, moments - 1)).max())
+    started, most = takes[causes], []
+    for moments in (takes, head_clocks - 1, head_clocks, head_clocks + 1):
+        released = np.searchsorted(started, moments, side="right")
+        if heeds_permit and head.overrun is not None:
+            released = np.minimum(released, np.searchsorted(head_clocks, moments, side="right") + head.overrun)
+        if len(moments):
+            most.append(int((np.searchsorted(roots, released) - np.searchsorted(clocks, moments - 1)).max()))
+    return max(most)
 
 
 def _with_queues(runs: list[list[BlockPlan]], interval: Fraction, target: Target, backpressure: bool) -> ChainPlan:

@@ -7,11 +7,14 @@ A block's input is a true stream. Its output is pushed: `o.valid` lasts one cloc
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hdlgen.errors import UnmetError
+from hdlgen.limits import MAX_PERIOD_WORDS
 from hdlgen.plan.cost import Cost
 
 Clocks = NDArray[np.int64]
@@ -52,17 +55,40 @@ class Timing:
 
     def takes(self, offered: Clocks) -> Clocks:
         """When words that are offered at these clocks are taken."""
-        gaps = np.resize(np.array(self.gaps, np.int64), len(offered))
+        gaps = _repeated(self._gap_array, len(offered))
         earliest = np.cumsum(gaps) - gaps
         return earliest + np.maximum.accumulate(offered - earliest)
 
     def outputs(self, takes: Clocks) -> tuple[Clocks, Clocks]:
         """For each output that these takes owe: the word that it waits for, and its clock."""
-        causes, delays = np.array(self.gives, np.int64).T
+        causes, delays = self._give_array.T
         periods = np.arange(-(-len(takes) // len(self.gaps)))
         every_cause = (periods[:, None] * len(self.gaps) + causes).ravel()
         owed = every_cause[every_cause < len(takes)]
-        return owed, takes[owed] + np.resize(delays, len(owed))
+        return owed, takes[owed] + _repeated(delays, len(owed))
+
+    @cached_property
+    def _gap_array(self) -> Clocks:
+        return np.array(self.gaps, np.int64)
+
+    @cached_property
+    def _give_array(self) -> Clocks:
+        return np.array(self.gives, np.int64)
+
+
+def check_period(words: int) -> None:
+    """Timings are listed and played word by word, so a long period is refused before it is listed."""
+    if words > MAX_PERIOD_WORDS:
+        raise UnmetError(
+            f"the stages repeat only every {words:,} words; the limit is {MAX_PERIOD_WORDS:,}",
+            key="/stage",
+            remedy="Use smaller factors or frames, or fewer channels, or split the chain into two cores.",
+        )
+
+
+def _repeated(period: Clocks, length: int) -> Clocks:
+    """As `np.resize`, which takes a step in Python for each repeat."""
+    return np.tile(period, -(-length // len(period)))[:length]
 
 
 class BlockPlan(Protocol):

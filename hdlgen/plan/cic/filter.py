@@ -13,7 +13,7 @@ from hdlgen.plan.cic.factor import tag_bits
 from hdlgen.plan.cost import Cost, total
 from hdlgen.plan.delays import delays_cost
 from hdlgen.plan.targets import Target
-from hdlgen.plan.timing import Timing
+from hdlgen.plan.timing import Timing, check_period
 
 # Below these lengths other paths limit the clock. On iCE40 a longer chain that can also restart does not fit its tiles.
 _SHORTEST_CHAIN = {"ice40": 14}
@@ -94,6 +94,7 @@ class CicPlan:
     @cached_property
     def timing(self) -> Timing:
         factor, turns, latency = self.words.cic.factor, self.turns, self.latency
+        check_period(factor * turns)
         gives = tuple((turn, latency) for turn in range(turns))
         if not self.words.cic.interpolates:
             return Timing((self.gap,) * (factor * turns), gives, None, self.clear_clocks)

@@ -49,17 +49,18 @@ def plan_store(fields: dict[Coefficients, Range], fir: FirFilter, target: Target
             fields, address_bits, (), memory, (memory.cost + target.logic(2)) * len(fields) + loader
         )
 
+    widths = [(field, span.bits) for field, span in fields.items()]
     words: list[int] = []
     for page in range(1 << set_bits(fir)):
         words += [0] * ((page << address_bits) - len(words))
         chosen = min(page, len(fir.sets) - 1)
-        words += [_word(fields, address, chosen) for address in range(addresses)]
-    memory = plan_rom(words, sum(span.bits for span in fields.values()), target)
+        words += [_word(widths, address, chosen) for address in range(addresses)]
+    memory = plan_rom(words, sum(bits for _, bits in widths), target)
     return CoefficientStore(fields, address_bits, tuple(words), memory, memory.cost)
 
 
-def _word(fields: dict[Coefficients, Range], address: int, chosen: int) -> int:
+def _word(widths: list[tuple[Coefficients, int]], address: int, chosen: int) -> int:
     word = 0
-    for field, span in reversed(fields.items()):
-        word = word << span.bits | field[address][chosen] % (1 << span.bits)
+    for field, bits in reversed(widths):
+        word = word << bits | field[address][chosen] % (1 << bits)
     return word

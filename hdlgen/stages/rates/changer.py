@@ -26,7 +26,10 @@ def change_rate(keys: RateKeys, place: Place, up: int, down: int) -> Designed:
         designed = plan_fractional(keys, place, mask, up, down)
     elif max(up, down) > MAX_FACTOR:
         problem = f"it is {change(up, down)} of the input's, and a filter's factors are at most {MAX_FACTOR:,}"
-        raise InputError(problem, key="output_rate", remedy="Give only a mask, so that a Farrow resampler can be used.")
+        remedy = "Give only a mask, so that a Farrow resampler can be used."
+        if min(up, down) == 1:
+            remedy = "Change the rate by less, or in more than one stage."
+        raise InputError(problem, key="output_rate", remedy=remedy)
     elif mask and keys.planned:
         designed = _polyphase(keys, place, mask, up, down)
     else:
