@@ -1,10 +1,11 @@
 """Jobs that run on a pool's workers, each in a copy of its folder. The true folders are written here alone."""
 
+import io
 import logging
 import os
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import redirect_stderr, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -120,27 +121,15 @@ def _write_waves(folder: Path, waves: bytes) -> HdlgenError | None:
     return None
 
 
-class _Remarks(logging.Handler):
-    def __init__(self, remarks: list[str]) -> None:
-        super().__init__(logging.WARNING)
-        self._remarks = remarks
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self._remarks.append(record.getMessage())
-
-
 def _run(errand: _Errand) -> _Answer:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         job = Job(Path(), from_text(errand.spec, errand.source), Path(scratch).resolve())
         for name, data in errand.files.items():
             (job.folder / name).parent.mkdir(parents=True, exist_ok=True)
             (job.folder / name).write_bytes(data)
-        logger, handler = logging.getLogger("hdlgen"), _Remarks(job.remarks)
-        logger.addHandler(handler)
-        try:
+        # The client shows the warnings, when it has the job back.
+        with redirect_stderr(io.StringIO()), showing_progress(job.remarks):
             job.run(errand.steps)
-        finally:
-            logger.removeHandler(handler)
         _name_the_true_folder(job, errand)
         return _answer(job)
 

@@ -15,7 +15,7 @@ from hdlgen.spec import Spec
 DEFAULT_ROUTES = 12
 # A design takes a small part of a route's time, and about half turn out to be hardware that is known already.
 _SINGLES_PER_ROUTE = 3
-_LEAST_SINGLES = 12
+_SINGLES_PER_TARGET = 12
 
 
 @dataclass(frozen=True)
@@ -46,14 +46,14 @@ def sweep(request: Request, evaluator: Evaluator) -> Sweep:
     search = _Search(request.spec, evaluator)
     roots = search.roots(request.asked, free=request.free)
     if request.free:
-        most = max(_SINGLES_PER_ROUTE * routes, _LEAST_SINGLES)
+        most = max(_SINGLES_PER_ROUTE * routes, _SINGLES_PER_TARGET * len({root.target for root in roots}))
         singles = search.around({root: search.singles(root) for root in roots}, most)
         search.around({root: _blends(root, found) for root, found in singles.items()}, routes)
     points = search.points
     evaluator.route([point for point in most_promising(points) if evaluator.can_route(point)][:routes])
     mark_front(points)
     parts = list(dict.fromkeys(point.part for point in points))
-    points.sort(key=lambda point: (parts.index(point.part), *_place(point)))
+    points.sort(key=lambda point: (point.status == Status.NOT_ROUTED, parts.index(point.part), *_place(point)))
     tools = sorted({tool for tools in evaluator.tools.values() for tool in tools})
     return Sweep(request.spec, points, tools)
 
