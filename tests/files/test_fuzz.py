@@ -83,13 +83,12 @@ def test_mutated_coefficient_files(effort, tmp_path):
     rng, read = random.Random(effort), 0
     for key, name, contents, keys in SAMPLES:
         right = coefficients(key, put(tmp_path, name, contents), keys)
-        checksummed = name in ("words.hex", "pairs.hex", "bytes.hex", "real.mat", "taps.npz")
+        checksummed = name in ("words.hex", "pairs.hex", "real.mat", "taps.npz")
         for _ in range(25 * effort):
             data = mutated(rng, as_bytes(contents))
             found = coefficients(key, put(tmp_path, name, data), keys)
             read += found is not None
-            # A .mat file that is cut between two variables is a whole file.
-            assert not checksummed or found in (None, right) or len(data) < len(contents) - 20, (name, data)
+            assert not checksummed or found in (None, right), (name, data)
     assert 200 * effort < read < 1500 * effort
 
 

@@ -1,5 +1,6 @@
 """What a reader is told, and what it finds."""
 
+import cmath
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,11 +13,17 @@ Cell = TypeVar("Cell")
 
 MOST_NUMBERS = 1 << 19
 MOST_ARRAYS = 1024
+# Far past any coefficient, and far enough inside a double that scaling one cannot overflow.
+_WIDEST_INTEGER = 400
 
 
 def add_key(first: str, *others: str) -> str:
     """The remedy for a file that does not say enough."""
     return f'Settle it beside the path: {{file = "…", {first}}}' + "".join(f", or with {key}" for key in others) + "."
+
+
+def is_usable(number: Number) -> bool:
+    return number.bit_length() <= _WIDEST_INTEGER if isinstance(number, int) else cmath.isfinite(number)
 
 
 def too_many_numbers() -> InputError:

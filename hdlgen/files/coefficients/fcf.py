@@ -12,7 +12,7 @@ from hdlgen.files.coefficients.words import WORD_KEYS, Word, read_decimal, read_
 SIGNATURE = r"% *Coefficient Format *:"
 LABELS = r"(?:SOS Matrix|Numerator|Denominator) *:\s*$"
 
-_FIXED = re.compile(r"\b(Numerator|Denominator|Scale Values) {0,40}: {0,40}([su])([1-9][0-9]?),(-?[0-9]{1,3}) *->")
+_FIXED = re.compile(r"\b(Numerator|Denominator|Scale Values) {0,40}: {0,40}([su])([1-9][0-9]?),(-?1?[0-9]{1,2}) *->")
 _RADIXES = {"decimal": 10, "hexadecimal": 16, "binary": 2, "十进制": 10, "十六进制": 16, "二进制": 2}
 _CHINESE_LABELS = {"分子": "Numerator", "分母": "Denominator", "SOS 矩阵": "SOS Matrix", "定标值": "Scale Values"}
 _UNLABELLED = r"^[ \t]*(?:%.*|[-=]{3,}[ \t]*$|(?:Section|Stage) #?\d+:?[ \t]*$)"

@@ -38,7 +38,8 @@ def read_intel_hex(text: str, options: Options) -> Contents:
     # Any of a byte's eight bits may be the sign, where a hex digit leaves only four in doubt.
     likely = options.likely_bits if -(-(options.likely_bits or 0) // 8) == size else None
     array = read_words(words, 16, replace(options, bits=options.bits or likely))
-    return Contents("Intel HEX", {"": array}, ("bits", "encoding", "byte_order"))
+    start = f" from address {records[0].address:#x}" * bool(records[0].address)
+    return Contents(f"Intel HEX{start}", {"": array}, ("bits", "encoding", "byte_order"))
 
 
 def _records(text: str) -> list[_Record]:
@@ -72,6 +73,8 @@ def _word_layout(records: list[_Record], options: Options) -> tuple[int, str]:
         if (after.address - before.address) * per_address != len(before.data):
             remedy = "Give every address one word, with no gaps."
             raise InputError(f"line {after.line}: its address does not follow on from the one before", remedy=remedy)
+    if per_address > 1 and records[0].address:
+        raise InputError(f"its first word is at address {records[0].address}, not 0", remedy=_AGAIN)
     if per_address > 1:
         return per_address, options.byte_order or "big"
     if options.bits is None:

@@ -7,7 +7,7 @@ from hdlgen.errors import InputError
 
 _MARK = "hdlgen coefficients:"
 _DEFAULTS = {"taps": 0, "sections": 0, "sets": 1, "parts": 1}
-_RANGES = {"bits": (1, 1024), "frac": (-1024, 1024), "radix": (2, 16), "sets": (1, 1 << 16), "parts": (1, 2)}
+_RANGES = {"bits": (1, 400), "frac": (-256, 256), "radix": (2, 16), "sets": (1, 1 << 16), "parts": (1, 2)}
 
 
 @dataclass(frozen=True)

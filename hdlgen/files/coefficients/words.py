@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from hdlgen.errors import InputError
-from hdlgen.files.coefficients.contents import Array, Options, add_key
+from hdlgen.files.coefficients.contents import Array, Options, add_key, is_usable
 from hdlgen.files.numbers import LONGEST_NUMBER, Number, parse_number
 
 WORD_KEYS = ("bits", "radix", "encoding")
@@ -75,7 +75,7 @@ def read_words(
 
 def read_decimal(word: Word) -> Number:
     number = parse_number(word.text)
-    if number is None or not (isinstance(number, int) or math.isfinite(number.real + number.imag)):
+    if number is None or not is_usable(number):
         hexadecimal = re.fullmatch(r"[0-9a-fA-F]+", word.text)
         raise word.fault("is not a finite decimal number", add_key("radix = 16") if hexadecimal else "Correct it.")
     return number
@@ -91,7 +91,7 @@ def _integer(word: Word, radix: int) -> _Integer:
     if literal:
         sign, size, letter, prefix, digits = literal.groups()
         radix, digits = _LETTERS.get((letter or prefix or "").lower(), radix), digits.replace("_", "")
-        if int(max(digits.lower()), 16) < radix:
+        if int(max(digits.lower()), 16) < radix and is_usable(int(digits, radix)):
             room = len(digits) * (radix.bit_length() - 1) * (radix != 10)
             return _Integer(word, int(sign + digits, radix), radix, room, int(size or 0))
     remedy = add_key("radix = 10") if parse_number(word.text) is not None else "Correct it, or give the right `radix`."

@@ -85,6 +85,7 @@ def test_there_is_no_exact_output():
         "array([[ 0.25 ,  0.5  ,  0.25 ,  1.   ,\n        -0.5  ,  0.125],\n       [ 1., -1.,  0.,  1.,  0.5,  0.]])",
         "sos = [0.25 0.5 0.25 1 -0.5 0.125; 1 -1 0 1 0.5 0];",
         "[[0.25, 0.5, 0.25, 1, -0.5, 0.125], [1, -1, 0, 1, 0.5, 0]]",
+        "0,25;0,5;0,25;1,0;-0,5;0,125\n1;-1;0;1;0,5;0",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -98,7 +99,7 @@ def test_rows_are_read_from_a_file_beside_the_spec(tmp_path, text, encoding):
     ("text", "told"),
     [
         ("1 0 0 1 0 0\n1 0 0 1 0\n", "line 2: it has 5 numbers"),
-        ("0,25;0,5;0,25;1,0;-0,5;0,125\n", "line 1: it has 12 numbers"),
+        ("0,25,0,5,0,25,1,0,-0,5,0,125\n", "line 1: it has 12 numbers"),
         ("1 0 0 1 nan 0\n", "line 1: 'nan'"),
         ("# nothing\n", "no rows"),
     ],

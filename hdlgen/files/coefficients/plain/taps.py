@@ -1,11 +1,10 @@
 """Taps from a plain text or CSV file. What could be read in two ways is refused."""
 
-import cmath
 import re
 from itertools import islice
 
 from hdlgen.errors import InputError
-from hdlgen.files.coefficients.contents import Options, add_key, picked
+from hdlgen.files.coefficients.contents import Options, add_key, is_usable, picked
 from hdlgen.files.coefficients.plain.cells import ONE_TO_A_LINE, Body, Line, find_body
 from hdlgen.files.coefficients.plain.commas import split_cells
 from hdlgen.files.numbers import LONGEST_NUMBER, Number, parse_number
@@ -70,7 +69,7 @@ def _refuse_oversize(text: str) -> None:
 
 def _number(cell: str, line: Line) -> Number:
     number = parse_number(cell)
-    if number is None or not (isinstance(number, int) or cmath.isfinite(number)):
+    if number is None or not is_usable(number):
         raise line.fault(f"{cell[:40]!r} is not a finite decimal number")
     return number
 
