@@ -111,11 +111,11 @@ def _under_way(blocks: Sequence[BlockPlan], offered: Clocks, heeds_permit: bool)
     head: Timing = blocks[0].timing
     takes = head.takes(offered)
     causes, head_clocks = head.outputs(takes)
-    roots, clocks = np.arange(len(head_clocks)), head_clocks
+    started, roots, clocks = takes[causes], np.arange(len(head_clocks)), head_clocks
     for block in blocks[1:]:
         causes, clocks = block.timing.outputs(clocks)
         roots = roots[causes]
-    started, most = takes[causes], []
+    most = []
     for moments in (takes, head_clocks - 1, head_clocks, head_clocks + 1):
         released = np.searchsorted(started, moments, side="right")
         if heeds_permit and head.overrun is not None:
