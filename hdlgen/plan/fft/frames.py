@@ -12,7 +12,7 @@ from typing import Protocol
 from hdlgen.plan.cost import Cost, total
 from hdlgen.plan.narrow import NarrowPlan
 from hdlgen.plan.targets import Target
-from hdlgen.plan.timing import Timing
+from hdlgen.plan.timing import Timing, check_period
 
 
 class Step(Protocol):
@@ -96,6 +96,7 @@ class FramesPlan:
 
     @cached_property
     def timing(self) -> Timing:
+        check_period(max(self.words, self.given))
         first = 1 + sum(waits(self.steps)) + sum(step.lag for step in self.steps) - self.spacing * (self.given - 1)
         gives = [(self.words - self.early + word, first + self.early - 1) for word in range(self.early)]
         gives += [(self.words - 1, first + self.spacing * word) for word in range(self.early, self.given)]
