@@ -12,7 +12,7 @@ READY_FOR_TESTS := $(VENV)/.ready-for-tests
 RUN := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python
 PYTEST := $(RUN) -m pytest -n $(JOBS)
 
-.PHONY: example test test-slow regress prove lint clean
+.PHONY: example test test-slow regress mutants prove lint clean
 
 example: $(READY)
 	$(BIN)/hdlgen build examples/voice.toml
@@ -26,6 +26,9 @@ test-slow: $(READY_FOR_TESTS)
 
 regress: $(READY_FOR_TESTS)
 	$(RUN) -m tests.regress --count $(COUNT) --seed $(SEED) --jobs $(JOBS) $(ARGS)
+
+mutants: $(READY_FOR_TESTS)
+	$(RUN) -m benchmarks.mutants $(ARGS)
 
 prove: $(READY_FOR_TESTS)
 	$(RUN) -m sim.formal $(ARGS)
