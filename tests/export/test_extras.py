@@ -125,13 +125,13 @@ def test_the_snippet_compiles_with_every_port_connected_at_its_width(tmp_path, w
 @pytest.mark.parametrize("name", ["unit", *(pytest.param(name, marks=pytest.mark.slow) for name in ("No", "_1"))])
 def test_fusesoc_runs_the_sim_target_and_reports_its_failure(tmp_path, monkeypatch, name):
     pytest.importorskip("fusesoc")
+    write_core(sample_core("plain", name), tmp_path / "core", extras="fusesoc")
+    other = build({"name": name, "sample_rate": 1e6, "stage": [{"kind": "fir", "taps": [1, 2]}]}).verilog()
+    # Only now, since Amaranth's Yosys would compile itself afresh into a new cache.
     for variable in ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME"):
         monkeypatch.setenv(variable, str(tmp_path / "home"))
-    write_core(sample_core("plain", name), tmp_path / "core", extras="fusesoc")
     fusesoc = [sys.executable, "-m", "fusesoc.main", "--cores-root", "core", "run", "--target", "sim", f"::{name}"]
     assert f"PASS: {name}" in succeed(tmp_path, *fusesoc)
-    if name == "unit":
-        other = build({"name": "unit", "sample_rate": 1e6, "stage": [{"kind": "fir", "taps": [1, 2]}]})
-        (tmp_path / "core" / "unit.v").write_text(other.verilog())
-        done = run(tmp_path, *fusesoc)
-        assert done.returncode != 0 and "FAIL" in done.stdout
+    (tmp_path / "core" / f"{name}.v").write_text(other)
+    done = run(tmp_path, *fusesoc)
+    assert done.returncode != 0 and "FAIL" in done.stdout
