@@ -10,6 +10,7 @@ from math import gcd, prod
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hdlgen.core.responses import Cascade, MaskView
 from hdlgen.export.charts import Axis, Reals, frequency_axis
@@ -72,7 +73,7 @@ class Passage:
             return subject
         return first.titled(subject) if first is last else f"{subject}: stages {first.number} to {last.number}"
 
-    def response(self, hz: Reals) -> Complex:
+    def response(self, hz: ArrayLike) -> Complex:
         return self.cascade.response(hz) if self.folds else self.cascade.product(hz)
 
     @property

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hdlgen.export.charts import Reals
+from hdlgen.export.datasheet.grids import recursive_chains
 from hdlgen.export.datasheet.modelled_error import real_values
 from hdlgen.export.datasheet.steps import Step
 from hdlgen.export.datasheet.tones import Tones, telling_frequencies, through, wrapped
@@ -21,7 +22,6 @@ from hdlgen.model.codes import decode, encode
 from hdlgen.stages.base import Complex
 from hdlgen.stages.envelope import EnvelopeStage
 from hdlgen.stages.fft.spectrum import FftDesign
-from hdlgen.stages.iir.stage import RecursiveStage
 from hdlgen.stages.quantizer import QuantizerStage
 from hdlgen.stages.sample_hold import HoldStage
 from hdlgen.stages.sigma_delta import SigmaDeltaStage
@@ -76,7 +76,7 @@ class Probe:
             tones = Tones(np.concatenate([hz, -hz]), np.full(2 * len(hz), 0.5), np.tile(origin, 2))
         for step in way:
             if band := band_of(step):
-                tones = tones.scaled(np.abs(wrapped(tones.hz, float(step.rate))) <= band)
+                tones = tones.scaled(np.where(np.abs(wrapped(tones.hz, float(step.rate))) <= band, 1.0, 0.0))
             tones = through(tones, step, Tones.sampled)
         gains = np.bincount(tones.origin, tones.power, len(hz))
         inside, first = np.zeros(len(hz), bool), self.steps[0].design
@@ -99,7 +99,7 @@ class Probe:
         """As a share of the most that is ever spent."""
         inputs, shares = self.inputs_for(outputs) * self.core.channels, []
         for step in self.steps:
-            most = _MOST_RECURSIVE_SAMPLES if isinstance(step.design, RecursiveStage) else _MOST_SAMPLES
+            most = _MOST_RECURSIVE_SAMPLES if recursive_chains(step.design) else _MOST_SAMPLES
             shares.append(float(inputs * max(step.rate, step.output_rate) / self.steps[0].rate) / most)
         return max(shares)
 
@@ -107,7 +107,7 @@ class Probe:
         """The first channel's last outputs, as real values. With `swing_hz`, the tone's amplitude swings by half."""
         core = self.core
         turns = 2 * np.pi * np.arange(self.inputs_for(outputs)) / core.sample_rate
-        wave = self.tone[1] * np.exp(1j * hz * turns) * (1 + 0.5 * np.sin(swing_hz * turns))
+        wave = np.asarray(self.tone[1] * np.exp(1j * hz * turns) * (1 + 0.5 * np.sin(swing_hz * turns)), complex)
         first = self.steps[0].design
         if isinstance(first, FftDesign) and first.orders[0]:
             wave = wave[: len(wave) // first.frame * first.frame].reshape(-1, first.frame)

@@ -92,7 +92,7 @@ def line_spectrum(wave: np.ndarray, rate: float, *, two_sided: bool) -> tuple[Re
     """Rising frequencies, and levels in dB at which a tone of amplitude 1 reads 0."""
     window, size = np.kaiser(len(wave), _BETA), _PADDING * len(wave)
     levels = decibels(np.fft.fft(wave * window, size) / window.sum() * (1 if two_sided else 2))
-    hz = np.fft.fftfreq(size, 1 / rate)
+    hz = np.asarray(np.fft.fftfreq(size, 1 / rate), float)
     if two_sided:
         return np.fft.fftshift(hz), np.fft.fftshift(levels)
     return hz[: size // 2], levels[: size // 2]
@@ -124,7 +124,7 @@ def _bins(probe: Probe, step: Step) -> Item:
     tones = {"between": (tone + _bin_width(probe) / 2, "half a bin higher"), "quantised": (tone, "on a bin")}
     frames = {name: probe.run(hz, count) / _full_scale(probe) for name, (hz, _) in tones.items()}
     if any(isinstance(later.design, EnvelopeStage) for later in probe.steps[step.number :]):
-        frames = {name: frame.real for name, frame in frames.items()}
+        frames = {name: frame.real.astype(complex) for name, frame in frames.items()}
     reordered = design.orders[1] and count == design.frame
     caption = f"For {_driven(probe, tone)}. Outputs of zero lie on the chart's floor."
     caption += " They are put in natural order here." * reordered

@@ -6,9 +6,9 @@ import numpy as np
 
 from hdlgen.export.charts import Chart, Reals, padded_axis, time_axis
 from hdlgen.export.datasheet.document import Item, counted, duration, figure, hertz
+from hdlgen.export.datasheet.grids import recursive_chains
 from hdlgen.export.datasheet.passages import Passage, band_axis
 from hdlgen.stages.base import Complex
-from hdlgen.stages.iir.stage import RecursiveStage
 
 _MOST_SAMPLES = 1 << 19
 _MOST_DELAYS = 8192
@@ -105,14 +105,16 @@ def _transients(passage: Passage) -> tuple[float, Complex, Complex, str] | None:
 
 
 def _recursive_start(passage: Passage) -> Complex | None:
-    designs = [design for design in passage.cascade.designs if isinstance(design, RecursiveStage)]
+    designs = [design for design in passage.cascade.designs if recursive_chains(design)]
     if len(designs) < len(passage.steps):
         return None
     from scipy.signal import sosfilt
 
     signal: Complex = np.eye(1, _MOST_SAMPLES, dtype=complex)[0]
     for design in designs:
-        parts = [turn * sosfilt(chain.rows, signal) for turn, chain in zip((1, 1j), design.chains, strict=False)]
+        parts = [
+            turn * sosfilt(chain.rows, signal) for turn, chain in zip((1, 1j), recursive_chains(design), strict=False)
+        ]
         signal = np.sum(parts, axis=0)
     return signal
 
@@ -121,7 +123,7 @@ def _lengths_seen(passage: Passage, impulse: Complex) -> tuple[int, int]:
     """Of the impulse and the step: all of a finite response but its padding, and an endless one until it is flat."""
     sizes = np.abs(impulse)
     left = sizes[::-1].cumsum()[::-1]
-    if not any(isinstance(design, RecursiveStage) for design in passage.cascade.designs):
+    if not any(recursive_chains(design) for design in passage.cascade.designs):
         return (length := max(int(np.count_nonzero(left > 1e-11 * left[0])), 2)), length
     ringing = int(np.flatnonzero(sizes >= _UNSEEN * sizes.max())[-1])
     return max(ringing + ringing // 4, 16), max(int(np.count_nonzero(left > _UNSEEN * left[0])), 16)

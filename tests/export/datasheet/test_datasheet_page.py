@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 from dataclasses import replace
 from importlib import import_module
 
@@ -121,6 +123,15 @@ def test_an_odd_core_has_a_datasheet(stages, top):
 )
 def test_the_largest_cores_have_small_pages(stage):
     assert len(render_report(core_of(stage, clock=400e6)).encode()) < 300_000
+
+
+def test_a_firs_datasheet_does_not_load_scipy_signal():
+    spec = {"sample_rate": 2, "stage": [TAPS]}
+    script = (
+        "import sys, hdlgen; from hdlgen.export.datasheet import render_report; "
+        f"render_report(hdlgen.generate(hdlgen.load({spec}))); sys.exit('scipy.signal' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 def test_the_diagram_gives_every_wires_format_and_rate():
