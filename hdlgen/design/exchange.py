@@ -22,6 +22,8 @@ _BLOCK = 1 << 16
 # Below a pinch level the gaps' walls close in too. That keeps every step's level positive, as alternation needs.
 # A low one costs precision, so it is tried only when the one before was what held the filter back.
 _PINCHES = (1e-2, 1e-4, 1e-7)
+# The lower ones only add to a margin of 40 dB, which past this many unknowns takes minutes.
+_LOWER_PINCHES_UP_TO = 4096
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ def exchange(corridor: Corridor, shape: LinearPhase) -> Minimax:
     found = []
     for pinch in _PINCHES:
         found.append(_converge(corridor, shape, places, span, corridor.width + corridor.fixed / pinch))
-        if found[-1].level > 1.05 * pinch or not corridor.fixed.any():
+        if found[-1].level > 1.05 * pinch or not corridor.fixed.any() or shape.free > _LOWER_PINCHES_UP_TO:
             break
     return min(found, key=lambda answer: answer.level)
 

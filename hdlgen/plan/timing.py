@@ -55,13 +55,18 @@ class Timing:
 
     def takes(self, offered: Clocks) -> Clocks:
         """When words that are offered at these clocks are taken."""
-        gaps = _repeated(self._gap_array, len(offered))
-        earliest = np.cumsum(gaps) - gaps
-        return earliest + np.maximum.accumulate(offered - earliest)
+        earliest = _repeated(np.roll(self._gap_array, 1), len(offered))
+        earliest[:1] = 0
+        np.cumsum(earliest, out=earliest)
+        waits = offered - earliest
+        earliest += np.maximum.accumulate(waits, out=waits)
+        return earliest
 
     def outputs(self, takes: Clocks) -> tuple[Clocks, Clocks]:
         """For each output that these takes owe: the word that it waits for, and its clock."""
         causes, delays = self._give_array.T
+        if len(self.gaps) == len(causes) == 1:
+            return np.arange(len(takes)), takes + delays[0]
         periods = np.arange(-(-len(takes) // len(self.gaps)))
         every_cause = (periods[:, None] * len(self.gaps) + causes).ravel()
         owed = every_cause[every_cause < len(takes)]
