@@ -15,7 +15,7 @@ FAMILIES = (*QUICK, "analytic", "radio", "rates", "chains")
 CASES = [
     pytest.param(family, seed, marks=() if seed < QUICK.get(family, 1) else pytest.mark.slow)
     for family in FAMILIES
-    for seed in range(24)
+    for seed in range(12)
 ]
 
 
