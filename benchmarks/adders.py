@@ -17,7 +17,7 @@ from hdlgen.design.fir import FirRequest
 from hdlgen.design.mask import Band, Mask
 from hdlgen.fixed.adders.fewest import fewest_adders
 from hdlgen.fixed.adders.joint import count_adders, design_multiplierless
-from hdlgen.fixed.adders.pipelined import estimate_node_bits, pipelined_graph
+from hdlgen.fixed.adders.pipelined import pipelined_graph
 from hdlgen.fixed.adders.tournament import structural_adders
 from hdlgen.fixed.quantise import design_quantised
 from hdlgen.fixed.taps import QuantisedTaps
@@ -48,15 +48,15 @@ def graphs(effort: float, only: list[str]) -> None:
     sets = {name: np.loadtxt(TAPS / f"{name}.txt", int) for name in ("lowpass63", "lowpass127")}
     for count, bits in ((32, 16), (512, 18), (2000, 48)):
         sets[f"random{count}x{bits}"] = np.random.default_rng(0).integers(-(1 << bits - 1), 1 << bits - 1, count)
-    print("| constants | levels | adders | node bits | estimate | CPU s | fewest: levels | adders | node bits |")
-    print("|---" * 9 + "|")
+    print("| constants | levels | adders | node bits | CPU s | fewest: levels | adders | node bits |")
+    print("|---" * 8 + "|")
     for name in (name for name in sets if not only or name in only):
         start = time.process_time()
         graph = pipelined_graph(sets[name], 16, effort=effort)
         seconds = time.process_time() - start
         fewest = pipelined_graph(sets[name], 16, effort=effort, fewest=True)
         print(
-            f"| {name} | {graph.depth} | {graph.adders} | {graph.node_bits(16)} | {estimate_node_bits(sets[name], 16)} "
+            f"| {name} | {graph.depth} | {graph.adders} | {graph.node_bits(16)} "
             f"| {seconds:.1f} | {fewest.depth} | {fewest.adders} | {fewest.node_bits(16)} |"
         )
 

@@ -11,8 +11,6 @@ from scipy import optimize, signal
 
 from hdlgen.analog.mask import AnalogMask
 
-FAMILIES = ("butterworth", "chebyshev", "bessel")
-
 # From this ratio of its edges, a band-pass is a high-pass and a low-pass, since resonators would peak far above it.
 _WIDE_BAND = 3
 

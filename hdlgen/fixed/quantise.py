@@ -9,11 +9,8 @@ from hdlgen.design.fir import Designer, FirDesign, FirRequest
 from hdlgen.design.ideal import steps
 from hdlgen.design.mask import Mask
 from hdlgen.errors import UnmetError
-from hdlgen.fixed.quantise_given import quantise_given
 from hdlgen.fixed.tap_word import MaskFit, Word, round_freely
 from hdlgen.fixed.taps import QuantisedTaps
-
-__all__ = ["Price", "default_price", "design_quantised", "quantise_given"]
 
 Price = Callable[[int, int], float]
 

@@ -11,7 +11,7 @@ from hdlgen import UnmetError
 from hdlgen.analog.design import design_filter
 from hdlgen.analog.mask import AnalogMask
 from hdlgen.analog.netlist import placed_parts, spice_deck
-from hdlgen.analog.sections import FAMILIES, prototype, sections_of
+from hdlgen.analog.sections import prototype, sections_of
 from hdlgen.analog.series import Stock, between, nearest
 
 SHAPES = {
@@ -53,7 +53,7 @@ def _inside(hz, edges, other):
 
 
 @needs_ngspice
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", ["butterworth", "chebyshev", "bessel"])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_netlist_meets_the_mask_in_ngspice(shape, family, tmp_path):
     built = design_filter(AnalogMask(*SHAPES[shape], 1.5, 40), family, Stock())

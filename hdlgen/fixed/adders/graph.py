@@ -54,17 +54,9 @@ class PipelinedGraph:
     def adders(self) -> int:
         return sum(isinstance(node, Adder) for level in self.levels for node in level)
 
-    @property
-    def registers(self) -> int:
-        return sum(map(len, self.levels)) - self.adders
-
     def node_bits(self, input_bits: int) -> int:
         """Flip-flops in the whole graph."""
-        return sum(node_width(node.value, input_bits) for level in self.levels for node in level)
-
-
-def node_width(value: int, input_bits: int) -> int:
-    return input_bits + (value - 1).bit_length()
+        return sum(input_bits + (node.value - 1).bit_length() for level in self.levels for node in level)
 
 
 def odd_part(n: int) -> tuple[int, int]:

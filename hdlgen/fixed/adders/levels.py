@@ -43,7 +43,7 @@ def halves(value: int, level: int) -> tuple[int, int]:
     return splits(value, 1 << (level - 1))[0]
 
 
-def likely_sources(count: int, bits: float) -> float:
+def _likely_sources(count: int, bits: float) -> float:
     """About how many values it takes to make `count` of this width: n of them reach some n² × bits others."""
     return min(1.2 * count + 1, 0.6 * (count * 2**bits / max(bits, 1)) ** (1 / 3) + 1)
 
@@ -90,7 +90,7 @@ class LevelSearch:
         for level in range(top, 1, -1):
             wanted = values[level]
             bits = float(bit_lengths(wanted).mean())
-            sources = likely_sources(len(wanted), bits)
+            sources = _likely_sources(len(wanted), bits)
             if len(wanted) * sources * bits * (2 + sources / 30) > _MOST_WORK_FOR_A_LEVEL:
                 values[level - 1] = distinct(integers(half for v in wanted.tolist() for half in halves(v, level)))
                 halved |= {level}

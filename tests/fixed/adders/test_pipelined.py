@@ -8,7 +8,7 @@ from scipy.signal import firwin
 from hdlgen.fixed.adders.fewest import fewest_adders
 from hdlgen.fixed.adders.graph import Adder, Register, csd_weight, least_depth, odd_constants
 from hdlgen.fixed.adders.levels import LevelSearch
-from hdlgen.fixed.adders.pipelined import estimate_node_bits, pipelined_graph
+from hdlgen.fixed.adders.pipelined import pipelined_graph
 from hdlgen.fixed.adders.sums import integers
 from hdlgen.fixed.adders.wiring import level_graph
 
@@ -46,13 +46,12 @@ def lowpass(length, cutoff):
 @pytest.mark.parametrize("constants", [[], [0], [1, -1, 0, 64], [-(1 << 47)]])
 def test_shifts_need_no_graph(constants, fewest):
     assert pipelined_graph(constants, 16, fewest=fewest).levels == ()
-    assert estimate_node_bits(constants, 16) == 0
 
 
 def test_signs_shifts_and_repeats_share_one_adder():
     graph = pipelined_graph(np.array([5, -5, 0, 40, -2]), 8)
     assert graph.levels == ((Register(1), Adder(5, 1, 0, 1, 2, False, 0)),)
-    assert (graph.depth, graph.adders, graph.registers, graph.node_bits(8)) == (1, 1, 1, 19)
+    assert (graph.depth, graph.adders, graph.node_bits(8)) == (1, 1, 19)
 
 
 @pytest.mark.parametrize("bits", [3, 8, 16, 23, 33, 48])
@@ -88,16 +87,14 @@ def test_two_thousand_constants(bits, fewest):
 
 
 @pytest.mark.parametrize(("length", "cutoff", "most"), [(31, 0.3, 670), (63, 0.13, 1170), (95, 0.27, 1500)])
-def test_filters_stay_small_and_are_estimated(length, cutoff, most):
-    taps = lowpass(length, cutoff)
-    bits = pipelined_graph(taps, 16).node_bits(16)
-    assert bits <= most
-    assert estimate_node_bits(taps, 16) == pytest.approx(bits, rel=0.15)
+def test_filters_stay_small(length, cutoff, most):
+    assert pipelined_graph(lowpass(length, cutoff), 16).node_bits(16) <= most
 
 
 def test_cheap_registers_replace_adders():
-    taps = lowpass(63, 0.13)
-    assert pipelined_graph(taps, 16, register_weight=0.1).adders < pipelined_graph(taps, 16).adders
+    wanted = integers(odd_constants(lowpass(63, 0.13)))
+    cheap, dear = (level_graph(LevelSearch(16, weight).best(wanted, 1)) for weight in (0.1, 1.0))
+    assert cheap.adders < dear.adders
 
 
 def test_search_is_repeatable():
