@@ -7,7 +7,8 @@ import numpy as np
 
 from hdlgen.design.ideal import brick_wall, correction, steps, unknowns
 from hdlgen.design.linear import LinearPhase
-from hdlgen.design.mask import Mask, check_taps, decibels
+from hdlgen.design.mask import Mask, check_taps
+from hdlgen.design.refusals import depth_db
 from hdlgen.design.request import FirDesign, FirRequest
 from hdlgen.design.response import Reals, moments, quadrature
 
@@ -29,14 +30,9 @@ def kaiser_beta(attenuation_db: float) -> float:
 
 
 def kaiser_length(mask: Mask) -> int:
-    """Kaiser's formula, which often falls a little short."""
+    """Kaiser's formula, which often falls a little short. A window's error is even, so the tightest band decides."""
     widths = [step.high - step.low for step in steps(mask) if step.high > step.low]
-    return max(math.ceil((_attenuation(mask) - 7.95) / (2.285 * math.pi * min(widths, default=1.0))) + 1, 1)
-
-
-def _attenuation(mask: Mask) -> float:
-    """A window gives every band the same error, so the tightest decides."""
-    return -decibels(min(band.deviation for band in mask.bands) / mask.reference)
+    return max(math.ceil((depth_db(mask) - 7.95) / (2.285 * math.pi * min(widths, default=1.0))) + 1, 1)
 
 
 def windowed(request: FirRequest, shape: LinearPhase) -> FirDesign:
@@ -55,7 +51,7 @@ def windowed(request: FirRequest, shape: LinearPhase) -> FirDesign:
         return tapered(_TAPERS[request.window](shape.length))
     if request.beta is not None or mask is None:
         return kaiser(request.beta or 0.0)
-    beta = kaiser_beta(_attenuation(mask))
+    beta = kaiser_beta(depth_db(mask))
     # Where Kaiser's two formulas meet the mask, their answer stands. β is tuned only where they fall short.
     return _tuned(kaiser, beta) if request.length or shape.length >= kaiser_length(mask) else kaiser(beta)
 

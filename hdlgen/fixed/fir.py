@@ -1,5 +1,6 @@
 """A quantised FIR filter as a value: integers, a binary point and a rate change."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 from operator import or_
@@ -29,6 +30,12 @@ class TapSet:
     @property
     def bits(self) -> int:
         return Range(min(self.real + self.imag), max(self.real + self.imag)).signed_bits
+
+
+def sum_range(source: Range, taps: Sequence[int]) -> Range:
+    """The exact range of a sum of independent samples times these taps."""
+    rising = sum(tap for tap in taps if tap > 0)
+    return source * rising + source * (sum(taps) - rising)
 
 
 def mirror_sign(taps: tuple[int, ...]) -> int:
@@ -83,6 +90,5 @@ class FirFilter:
         for part in range(self.output_parts(input_parts)):
             for phase in range(min(self.up, self.length)):
                 used = [tap for (to, _), branch in branches.items() if to == part for tap in branch[phase :: self.up]]
-                rising = sum(tap for tap in used if tap > 0)
-                widest |= source * rising + source * (sum(used) - rising)
+                widest |= sum_range(source, used)
         return widest

@@ -43,6 +43,10 @@ class Narrowing:
         return Range(*(round_shift(end, self.drop, self.rounding) for end in (self.source.low, self.source.high)))
 
     @property
+    def to_nearest(self) -> bool:
+        return self.rounding.startswith("half")
+
+    @property
     def can_overflow(self) -> bool:
         return not self.output.range.covers(self.rounded)
 

@@ -7,6 +7,7 @@ from itertools import product
 from operator import or_
 
 from hdlgen.errors import UnmetError
+from hdlgen.fixed.adders.graph import csd_digits, odd_part
 from hdlgen.fixed.formats import ZERO, Range
 from hdlgen.plan.cost import Cost, total
 from hdlgen.plan.product_terms import (
@@ -92,8 +93,7 @@ def _tilings(x: Field, y: Field, target: Target) -> Iterator[Term]:
 
 
 def _without_trailing_zeros(field: Field) -> Field:
-    value = field.range.low
-    return field.above((value & -value).bit_length() - 1) if value and value == field.range.high else field
+    return field.above(odd_part(field.range.low)[1]) if field.range.low == field.range.high else field
 
 
 def _spare_choices(field: Field, port: int, target: Target) -> list[int]:
@@ -125,14 +125,7 @@ def _with_rows(tile: Tile, rows: list[Term], target: Target) -> Term | None:
 
 def _by_constant(word: Field, constant: int) -> Term:
     """One shifted copy for each non-zero canonical signed digit."""
-    terms, shift = [], 0
-    while constant:
-        if constant & 1:
-            digit = 2 - constant % 4
-            terms.append(Term(word, word.range, shift, 0, negative=digit < 0))
-            constant -= digit
-        constant >>= 1
-        shift += 1
+    terms = [Term(word, word.range, shift, 0, negative=sign < 0) for sign, shift in csd_digits(constant)]
     return add_up(terms or [Term(Field("b", 0, ZERO), ZERO, 0, 0)])
 
 

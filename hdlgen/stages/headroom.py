@@ -1,7 +1,6 @@
 """How a stage's worst case stands to its output's full scale."""
 
-from math import log10
-
+from hdlgen.design.mask import decibels
 from hdlgen.findings import Finding
 from hdlgen.fixed.narrowing import Narrowing
 
@@ -15,5 +14,5 @@ def headroom(narrowing: Narrowing) -> tuple[Finding, ...]:
     action = "saturates" if narrowing.overflow == "saturate" else "wraps"
     if rounded.signed and not room.signed:
         return (Finding("headroom", f"the output is unsigned, and a negative result {action}"),)
-    excess = 20 * log10(max(rounded.peak / room.peak, rounded.high / max(room.high, 1)))
+    excess = decibels(max(rounded.peak / room.peak, rounded.high / max(room.high, 1)))
     return (Finding("headroom", f"the worst-case input goes {excess:.2g} dB past full scale, and {action}"),)

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from math import ceil, floor, log10
+from math import ceil, floor
 
 import numpy as np
 
+from hdlgen.design.mask import decibels
 from hdlgen.design.purity import measure_purity
 from hdlgen.findings import Finding, Trial
 from hdlgen.fixed.formats import Format
@@ -81,7 +82,7 @@ class ToneTrial:
         if not np.ptp(levels):
             return [Finding("measured SQNR", "not measured: the tone is below one step")]
         purity = measure_purity(levels, cycles, top)
-        level = 20 * log10(max(purity.amplitude / self._full_scale, 1e-30))
+        level = decibels(max(purity.amplitude / self._full_scale, 1e-30))
         within = f" up to {_hertz(top * bin_hz)}" if self.band else ""
         tone = f"for {_hertz(cycles * bin_hz)} at {round(level, 1) + 0:.1f} dBFS"
         bits = (purity.sqnr_db - level - ideal_sqnr_db(0)) / (ideal_sqnr_db(1) - ideal_sqnr_db(0))

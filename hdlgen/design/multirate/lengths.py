@@ -9,7 +9,7 @@ import numpy as np
 
 from hdlgen.design.length import estimate_length
 from hdlgen.design.mask import Mask
-from hdlgen.design.multirate.conversion import Conversion, Step, cic_gain, transition_taps
+from hdlgen.design.multirate.conversion import Conversion, Step, cic_gain, fold, transition_taps
 from hdlgen.design.response import Reals
 
 LOOSE_DEVIATION = 0.1
@@ -69,7 +69,7 @@ class Lengths:
             images = np.r_[rate - self._band, starts]
             later = np.ceil(starts / rate) * rate - conversion.pass_edge
             images = np.r_[images[images > rate / 2], np.maximum(later, starts)]
-            levels = conversion.limit(images) / conversion.promise(np.abs(images - rate * np.rint(images / rate)))
+            levels = conversion.limit(images) / conversion.promise(fold(images, rate))
             self._demands[near] = [pair for pair in zip(images.tolist(), levels.tolist(), strict=True) if pair[1] < 0.7]
         return self._demands[near]
 

@@ -36,11 +36,15 @@ class Convolution:
         return self.forward.size >> (self.overlap != "none")
 
 
+def _peak_bits(response: NDArray[Any]) -> int:
+    """The bits that the peak gain adds. A pass band's ripple adds none."""
+    return ceil(log2(np.abs(response).max()) - 0.05)
+
+
 def signal_bits(response: NDArray[Any], source: Format, wanted: Wanted) -> int:
     """The width of a full-scale tone at the response's peak, in the output's steps."""
     assert wanted.frac is not None
-    peak = ceil(log2(np.abs(response).max()) - 0.05)
-    return max(source.range.signed_bits + peak + wanted.frac - source.frac, LEAST_PRECISION)
+    return max(source.range.signed_bits + _peak_bits(response) + wanted.frac - source.frac, LEAST_PRECISION)
 
 
 def quantise_convolution(
@@ -48,7 +52,7 @@ def quantise_convolution(
 ) -> Convolution:
     """`response` is the taps' spectrum. Steps here are powers of two of the input's last bit."""
     size, bits, needed = len(response), source.range.signed_bits, signal_bits(response, source, wanted)
-    ranks, peak = size.bit_length() - 1, ceil(log2(np.abs(response).max()) - 0.05)
+    ranks, peak = size.bit_length() - 1, _peak_bits(response)
     output_step = bits + peak - needed
     product_step = output_step + floor(ranks / 2) - _GUARD_BITS
 

@@ -43,7 +43,7 @@ class Spectrum:
         if self.taper:
             weight = 2.0 ** (self.input_bits - 2 - self.taper.weights.frac - self.taper.step)
             error += len(self.taper.weights.values) * sqrt(2) * (1 + weight)
-        last = sqrt(0.5) if narrowing.rounding.startswith("half") else sqrt(2)
+        last = sqrt(0.5) if narrowing.to_nearest else sqrt(2)
         return error / 2.0 ** (last_part.step + narrowing.drop) + last * (narrowing.drop > 0)
 
 

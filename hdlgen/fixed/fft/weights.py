@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hdlgen.fixed.adders.graph import odd_part
 from hdlgen.fixed.formats import Range
 from hdlgen.fixed.samples import Integers
 
@@ -34,8 +35,7 @@ class Weights:
     def simplified(self) -> "Weights":
         """The same values, with no imaginary parts or low bits that are all zero."""
         values = self.values if self.values[:, 1:].any() else self.values[:, :1]
-        used = int(np.bitwise_or.reduce(values, axis=None))
-        zeros = max((used & -used).bit_length() - 1, 0)
+        _, zeros = odd_part(np.bitwise_or.reduce(values, axis=None))
         return Weights(values >> zeros, self.frac - zeros)
 
     def bit_reversed(self) -> "Weights":

@@ -22,7 +22,7 @@ T = TypeVar("T")
 Usage = Callable[[Complexes], Reals]
 
 # On this grid the sums of coefficients that make up a row of `sos` are exact in doubles.
-FINEST = -51
+_FINEST = -51
 _STEPS_IN_REACH = 64
 _OPTIONS_KEPT = 3
 _WAYS_KEPT = 6
@@ -37,7 +37,7 @@ class Option(Generic[T]):
 
 
 def digits(value: float | Fraction) -> int:
-    return csd_weight(abs(Fraction(value).numerator))
+    return csd_weight(Fraction(value).numerator)
 
 
 def significant_bits(value: float | Fraction) -> int:
@@ -47,9 +47,9 @@ def significant_bits(value: float | Fraction) -> int:
     return (odd if odd >= 0 else ~odd).bit_length() + 1
 
 
-def nearby(value: float, reach: float, bits: int | None, finest: int = FINEST) -> list[float]:
+def nearby(value: float, reach: float, bits: int | None) -> list[float]:
     """On each side, the nearest numbers of each count of digits, within `reach` if any is. 0 gives just the nearest."""
-    exponent = max(math.frexp(reach / _STEPS_IN_REACH)[1] - 1, finest) if reach else finest
+    exponent = max(math.frexp(reach / _STEPS_IN_REACH)[1] - 1, _FINEST) if reach else _FINEST
     if bits and value:
         exponent = max(exponent, math.frexp(value)[1] - bits + 1)
     middle, steps = round(math.ldexp(value, -exponent)), math.ceil(math.ldexp(reach, -exponent))
@@ -57,7 +57,7 @@ def nearby(value: float, reach: float, bits: int | None, finest: int = FINEST) -
     for side in (1, -1):
         fewest = digits(middle)
         for whole in range(middle + side, middle + side * (steps + 1), side):
-            count = csd_weight(abs(whole))
+            count = csd_weight(whole)
             # Where the word is pinned, the next numbers are the only room there is to trade errors.
             wanted = count < fewest or (bits and abs(whole - middle) == 1)
             if wanted and significant_bits(whole) <= (bits or math.inf):

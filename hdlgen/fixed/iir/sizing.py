@@ -13,6 +13,7 @@ from fractions import Fraction
 import numpy as np
 
 from hdlgen.design.response import Reals
+from hdlgen.fixed.adders.graph import odd_part
 from hdlgen.fixed.formats import Range
 from hdlgen.fixed.iir.gains import Gains
 from hdlgen.fixed.iir.network import Network, Node
@@ -91,7 +92,7 @@ def _fracs(network: Network, input_frac: int, wanted: dict[int, int]) -> list[in
 
 def _exponent(weight: Fraction) -> int:
     """Of its lowest bit."""
-    return (weight.numerator & -weight.numerator).bit_length() - weight.denominator.bit_length()
+    return odd_part(weight.numerator)[1] - odd_part(weight.denominator)[1]
 
 
 def _scaled(network: Network, fracs: list[int]) -> Network:

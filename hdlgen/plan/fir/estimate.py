@@ -9,6 +9,12 @@ from hdlgen.plan.multipliers import plan_multiplier
 from hdlgen.plan.targets import Target
 
 _CONTROL_CELLS = 90
+_ROM_BITS_PER_LUT = 14
+_RAM_BITS = 4096
+
+
+def rom_cells(bits: int) -> float:
+    return min(bits / _ROM_BITS_PER_LUT, CELLS_PER_RAM * ceil(bits / _RAM_BITS))
 
 
 def graph_cells(taps: int, products: int, coefficient_bits: int, sample_bits: int) -> float:
@@ -25,6 +31,6 @@ def folded_cells(
     operand, coefficient = Range.of_bits(sample_bits + 1), Range.of_bits(max(coefficient_bits, 2))
     multiplier = plan_multiplier(operand, coefficient, target, hard=hard).cost.cells
     window = plan_memory(sample_bits, max(ceil(history / (2 * units)), 2), target).cost.cells
-    coefficients = min(products * coefficient_bits / 14, CELLS_PER_RAM * ceil(products * coefficient_bits / 4096))
+    coefficients = rom_cells(products * coefficient_bits)
     adders = 2 * sample_bits + coefficient_bits + 10
     return units * (multiplier + adders + 2 * window) + coefficients + 2 * adders + _CONTROL_CELLS

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from hdlgen.fixed.fir import FirFilter, TapSet, mirror_sign
+from hdlgen.fixed.fir import FirFilter, TapSet, mirror_sign, sum_range
 from hdlgen.fixed.formats import ZERO, Range
 
 
@@ -97,8 +97,7 @@ class Network:
         bound = ZERO
         for output in self.outputs:
             taps = [p.coefficients[0] * sign for p in output.rows[row] for sign in (1, p.mirror_sign)]
-            rising = sum(tap for tap in taps if tap > 0)
-            bound |= self.source * rising + self.source * (sum(taps) - rising)
+            bound |= sum_range(self.source, taps)
         return bound
 
     @cached_property

@@ -7,19 +7,11 @@ from math import ceil, floor, log2
 
 from hdlgen.design.multirate.conversion import Conversion, Step
 from hdlgen.plan.budget import Budget
-from hdlgen.plan.cost import CELLS_PER_RAM
-from hdlgen.plan.fir.estimate import folded_cells, graph_cells
+from hdlgen.plan.fir.estimate import folded_cells, graph_cells, rom_cells
 
 # The rounding after a stage, and the queue that most need.
 _JOINT_CELLS = 70
 _WIDEST_GRAPH = 64
-_ROM_BITS_PER_LUT = 14
-_RAM_BITS = 4096
-
-
-def _table_cells(bits: int) -> float:
-    """For the ROM that tells a decimator's multiplier which sample is next."""
-    return min(bits / _ROM_BITS_PER_LUT, CELLS_PER_RAM * ceil(bits / _RAM_BITS))
 
 
 @dataclass(frozen=True)
@@ -83,7 +75,8 @@ class StepPricing:
         history = ceil(taps * streams / (up * copies))
         cells = copies * min(folded_cells(history, products, clocks, bits, width, target, hard=hard) for hard in kinds)
         if down > 1 and clocks > down:
-            cells += units * _table_cells(products // units * history.bit_length())
+            # A ROM tells a decimator's multiplier which sample is next.
+            cells += units * rom_cells(products // units * history.bit_length())
         before = self.budget_of(step)
         words = Fraction(up * before.instants, down * before.after(Fraction(up, down)).instants).as_integer_ratio()
         if min(words) == 1 and max(words) <= _WIDEST_GRAPH and self.multipliers in ("auto", "none"):

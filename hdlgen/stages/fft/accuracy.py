@@ -51,7 +51,7 @@ class Errors:
         told = f"{rms:.3f} of a last bit", f"{worst:.2f} last bits, at place {place} of its frame"
         if not reference.promised:
             return [Finding(*line) for line in zip(labels, told, strict=True)]
-        most_rms, most = _NEAREST_LIMITS if narrowing.rounding.startswith("half") else _DIRECTED_LIMITS
+        most_rms, most = _NEAREST_LIMITS if narrowing.to_nearest else _DIRECTED_LIMITS
         # Where exact results fall on ties, no rounding can do better.
         most_rms = max(most_rms, self.rms(self.floor) * 1.05)
         return [

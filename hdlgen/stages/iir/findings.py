@@ -43,22 +43,22 @@ def delay_finding(delays: Reals) -> Finding:
     )
 
 
-def to_nearest(narrowing: Narrowing) -> bool:
-    return narrowing.rounding.startswith("half") or narrowing.drop <= 0
+def _within_half_a_bit(narrowing: Narrowing) -> bool:
+    return narrowing.to_nearest or narrowing.drop <= 0
 
 
 def error_bound(sized: Sized, narrowing: Narrowing) -> float:
     """In last bits, from the ideal filter with the quantised coefficients."""
-    return sized.error + (narrowing.drop > 0) * (0.5 if to_nearest(narrowing) else 1.0)
+    return sized.error + (narrowing.drop > 0) * (0.5 if _within_half_a_bit(narrowing) else 1.0)
 
 
 def falls_silent(sized: Sized, narrowing: Narrowing) -> bool:
-    return to_nearest(narrowing) and sized.error < 0.5
+    return _within_half_a_bit(narrowing) and sized.error < 0.5
 
 
 def arithmetic_findings(sized: Sized, narrowing: Narrowing, noise: float | None) -> tuple[Finding, ...]:
     widths = [span.bits for span in sized.network.ranges[1:]]
-    bound, promised = error_bound(sized, narrowing), noise is None and to_nearest(narrowing)
+    bound, promised = error_bound(sized, narrowing), noise is None and _within_half_a_bit(narrowing)
     silence = "gives exactly zero" if falls_silent(sized, narrowing) else f"may leave up to {int(bound)} last bits"
     inside = f"{sized.noise:.2g} last bits RMS, before the output's own rounding"
     return (

@@ -18,7 +18,7 @@ _FLOAT_PRECISION = 2.0**-48
 
 
 def _rounding_error(narrowing: Narrowing) -> float:
-    return 0.5 if narrowing.rounding.startswith("half") else 1.0
+    return 0.5 if narrowing.to_nearest else 1.0
 
 
 def _inside(ideal: NDArray[np.float64], narrowing: Narrowing, margin: float) -> NDArray[np.bool_]:
