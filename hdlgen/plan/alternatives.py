@@ -1,13 +1,11 @@
 """The record of a choice: what else was costed, for the datasheet to show."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Protocol, TypeVar
 
 from hdlgen.plan.budget import Budget
 from hdlgen.plan.cost import Cost
-
-TOO_BIG = "does not fit the part"
 
 
 @dataclass(frozen=True)
@@ -25,11 +23,16 @@ Alternatives = tuple[Alternative, ...]
 
 
 class Costed(Protocol):
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
     @property
     def architecture(self) -> str: ...
 
     @property
     def cost(self) -> Cost: ...
+
+
+Plan = TypeVar("Plan", bound=Costed)
 
 
 def rank(cost: Cost, budget: Budget) -> tuple[bool, float]:
@@ -38,8 +41,11 @@ def rank(cost: Cost, budget: Budget) -> tuple[bool, float]:
 
 
 def alternative(architecture: str, cost: Cost, budget: Budget, objection: str = "") -> Alternative:
-    return Alternative(architecture, cost, objection or TOO_BIG * (not budget.fits(cost)))
+    return Alternative(architecture, cost, objection or "does not fit the part" * (not budget.fits(cost)))
 
 
-def alternatives(ranked: Iterable[Costed], budget: Budget) -> Alternatives:
-    return tuple(alternative(plan.architecture, plan.cost, budget) for plan in ranked)
+def cheapest(plans: Iterable[Plan], budget: Budget) -> Plan:
+    """The first by `rank`, with all of them on record in its field `alternatives`."""
+    ranked = sorted(plans, key=lambda plan: rank(plan.cost, budget))
+    record = tuple(alternative(plan.architecture, plan.cost, budget) for plan in ranked)
+    return replace(ranked[0], alternatives=record)

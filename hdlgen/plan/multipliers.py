@@ -63,20 +63,29 @@ def plan_multiplier(a: Range, b: Range, target: Target, *, hard: bool) -> Multip
     return min(plans, key=lambda plan: (plan.cost.multipliers, plan.cost.cells, plan.latency))
 
 
+def multiplier_kinds(target: Target, choice: int | str) -> list[bool]:
+    """The values of `hard` that the key `multipliers` leaves open on this target, True first."""
+    if choice == "hard":
+        _ports(target)
+        return [True]
+    return [True, False] if target.multiplier_bits and choice != "none" else [False]
+
+
+def _ports(target: Target) -> tuple[int, int]:
+    if target.multiplier_bits is None:
+        remedy = 'Use "auto" or "none", or a target that has them: up5k, ecp5, xc7 or gowin.'
+        raise UnmetError(f"{target.name} has no hard multipliers", key="multipliers", remedy=remedy)
+    return target.multiplier_bits
+
+
 def tile_latency(target: Target) -> int:
     """An inferred tile leaves the block's last register to the adder that follows it, which xc7 then takes in."""
     return 3 if target.name in INSTANTIATED else 2
 
 
 def _tilings(x: Field, y: Field, target: Target) -> Iterator[Term]:
-    if target.multiplier_bits is None:
-        raise UnmetError(
-            f"{target.name} has no hard multipliers",
-            key="multipliers",
-            remedy='Use multipliers = "auto" or "none", or a target that has them, such as up5k or ecp5.',
-        )
+    x_port, y_port = _ports(target)
     x, y = _without_trailing_zeros(x), _without_trailing_zeros(y)
-    x_port, y_port = target.multiplier_bits
     for x_spare, y_spare in product(_spare_choices(x, x_port, target), _spare_choices(y, y_port, target)):
         x_top, y_top = x.above(x_spare), y.above(y_spare)
         rows = [row(x.above(bit).low(1), y) for bit in range(x_spare)]

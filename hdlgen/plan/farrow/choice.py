@@ -13,6 +13,7 @@ from hdlgen.plan.farrow.horner import HornerPlan
 from hdlgen.plan.farrow.retimer import RetimerPlan
 from hdlgen.plan.fir.choice import FirOptions, FirPlan, plan_fir
 from hdlgen.plan.fir.network import Layout, Network
+from hdlgen.plan.multipliers import multiplier_kinds
 from hdlgen.plan.plumbing import GatherPlan, PacerPlan
 from hdlgen.plan.timing import BlockPlan, clocks_per_input
 
@@ -55,8 +56,7 @@ def _branches(
 
 def _horners(words: FarrowWords, budget: Budget, options: FirOptions) -> Iterator[HornerPlan]:
     farrow, output = words.farrow, words.rounding.output
-    can_be_hard = budget.target.multiplier_bits is not None and options.multipliers != "none"
-    kinds = [True] * can_be_hard + [False] * (options.multipliers != "hard")
+    kinds = multiplier_kinds(budget.target, options.multipliers)
     for hard, shared in product(kinds, (False, True) if farrow.degree > 1 else (False,)):
         columns = budget.abreast * output.parts
         horner = HornerPlan(words, columns, budget.target, hard, shared)

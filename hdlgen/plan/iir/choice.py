@@ -8,12 +8,13 @@ from math import floor
 
 from hdlgen.errors import UnmetError
 from hdlgen.fixed.iir.network import Network
-from hdlgen.plan.alternatives import Alternatives, alternatives, rank
+from hdlgen.plan.alternatives import Alternatives, cheapest
 from hdlgen.plan.budget import Budget
 from hdlgen.plan.cost import Cost, total
 from hdlgen.plan.iir.parallel import ParallelPlan, Wiring
 from hdlgen.plan.iir.program import compile_program
 from hdlgen.plan.iir.serial import SerialPlan
+from hdlgen.plan.multipliers import multiplier_kinds
 from hdlgen.plan.plumbing import GatherPlan, ScatterPlan
 from hdlgen.plan.timing import BlockPlan
 
@@ -62,8 +63,7 @@ def plan_iir(network: Network, parts: int, budget: Budget, options: IirOptions) 
             key=key,
             remedy="Raise the clock, or remove the key to get shifts and adds.",
         )
-    ranked = sorted(plans, key=lambda plan: rank(plan.cost, budget))
-    return replace(ranked[0], alternatives=alternatives(ranked, budget))
+    return cheapest(plans, budget)
 
 
 def _parallel(network: Network, parts: int, budget: Budget) -> IirPlan:
@@ -115,12 +115,10 @@ def _described(engines: list[SerialPlan], used: int) -> str:
 
 
 def _multipliers(budget: Budget, options: IirOptions) -> Iterator[tuple[bool, int]]:
-    ports = budget.target.multiplier_bits
-    if options.multipliers == "hard" or (ports and options.multipliers != "none"):
-        port = min(ports or (16,))
-        yield from ((True, bits) for bits in (port, port + 2, 2 * port - 1, 3 * port - 2))
-    if options.multipliers != "hard":
-        yield from ((False, bits) for bits in _SOFT_LIMBS)
+    port = min(budget.target.multiplier_bits or (0,))
+    for hard in multiplier_kinds(budget.target, options.multipliers):
+        for bits in (port, port + 2, 2 * port - 1, 3 * port - 2) if hard else _SOFT_LIMBS:
+            yield hard, bits
 
 
 def _engines(

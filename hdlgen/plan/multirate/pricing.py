@@ -8,6 +8,7 @@ from math import ceil, floor, log2
 from hdlgen.design.multirate.conversion import Conversion, Step
 from hdlgen.plan.budget import Budget
 from hdlgen.plan.fir.estimate import folded_cells, graph_cells, rom_cells
+from hdlgen.plan.multipliers import multiplier_kinds
 
 # The rounding after a stage, and the queue that most need.
 _JOINT_CELLS = 70
@@ -70,8 +71,7 @@ class StepPricing:
         copies = ceil(1 / period)
         clocks = floor(period * copies)
         units = copies * ceil(products / clocks)
-        kinds = [False] * (self.multipliers != "hard" or not target.multiplier_bits)
-        kinds += [True] * (self.multipliers != "none" and target.multiplier_bits is not None)
+        kinds = multiplier_kinds(target, self.multipliers) if target.multiplier_bits else [False]
         history = ceil(taps * streams / (up * copies))
         cells = copies * min(folded_cells(history, products, clocks, bits, width, target, hard=hard) for hard in kinds)
         if down > 1 and clocks > down:

@@ -1,12 +1,12 @@
 """The CORDIC's steps, one adder row each, or taking turns on as few rows as the clock allows."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import ceil, floor
 
 from hdlgen.fixed.cordic import Cordic
 from hdlgen.fixed.formats import Range
-from hdlgen.plan.alternatives import Alternatives, alternatives, rank
+from hdlgen.plan.alternatives import Alternatives, cheapest
 from hdlgen.plan.budget import Budget
 from hdlgen.plan.cost import Cost, total
 from hdlgen.plan.multipliers import MultiplierPlan
@@ -108,5 +108,4 @@ def plan_cordic(
         for multiplier in multiplier_options(cordic.kept_range, Range(gain, gain), budget, choice)
         for rounds in sorted({1, ceil(cordic.steps / rows)})
     )
-    ranked = sorted(plans, key=lambda plan: rank(plan.cost, budget))
-    return replace(ranked[0], alternatives=alternatives(ranked, budget))
+    return cheapest(plans, budget)

@@ -1,11 +1,11 @@
 """The cheapest mixer: its look-ups and its products are each shared over as many clocks as pays."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import floor
 
 from hdlgen.fixed.oscillator import Mixing, Periodic
-from hdlgen.plan.alternatives import Alternatives, alternatives, rank
+from hdlgen.plan.alternatives import Alternatives, cheapest
 from hdlgen.plan.budget import Budget
 from hdlgen.plan.cost import Cost
 from hdlgen.plan.delays import plan_delay
@@ -88,7 +88,6 @@ class MixerPlan(MixingPlan):
 
 
 def plan_mixer(mixing: Mixing, budget: Budget, choice: MultiplierChoice) -> MixerPlan | TurnsPlan:
-    """The cheapest; among those that fit the device, if any does."""
     oscillator = mixing.oscillator
     multipliers = multiplier_options(mixing.source, oscillator.range, budget, choice)
     if isinstance(oscillator, Periodic) and oscillator.only_turns and oscillator.period <= 4:
@@ -101,5 +100,4 @@ def plan_mixer(mixing: Mixing, budget: Budget, choice: MultiplierChoice) -> Mixe
         for multiplier in multipliers
         for slots in range(1, min(most_slots, products) + 1)
     )
-    ranked = sorted(plans, key=lambda plan: rank(plan.cost, budget))
-    return replace(ranked[0], alternatives=alternatives(ranked, budget))
+    return cheapest(plans, budget)

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from hdlgen.errors import UnmetError
 from hdlgen.fixed.formats import Range
 from hdlgen.plan.budget import Budget
 from hdlgen.plan.cost import Cost
-from hdlgen.plan.multipliers import MultiplierPlan, plan_multiplier
+from hdlgen.plan.multipliers import MultiplierPlan, multiplier_kinds, plan_multiplier
 from hdlgen.plan.targets import Target
 
 MultiplierChoice = Literal["auto", "none", "hard"]
@@ -36,12 +35,8 @@ class Sharing:
 
 
 def multiplier_options(a: Range, b: Range, budget: Budget, choice: MultiplierChoice) -> list[MultiplierPlan]:
-    target = budget.target
-    if choice == "hard" and target.multiplier_bits is None:
-        remedy = 'Use "auto" or "none", or a target that has them: up5k, ecp5, xc7 or gowin.'
-        raise UnmetError(f"{target.name} has no hard multipliers", key="multipliers", remedy=remedy)
-    kinds = {"hard": (True,), "none": (False,), "auto": (False, True) if target.multiplier_bits else (False,)}
-    return [plan_multiplier(a, b, target, hard=hard) for hard in kinds[choice]]
+    # Logic comes first, and so wins a tie.
+    return [plan_multiplier(a, b, budget.target, hard=hard) for hard in multiplier_kinds(budget.target, choice)[::-1]]
 
 
 def multipliers_text(count: int, plan: MultiplierPlan) -> str:
