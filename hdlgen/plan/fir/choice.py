@@ -1,5 +1,6 @@
 """The cheapest architecture for a FIR: every form that keeps up is planned and costed."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,6 +18,7 @@ from hdlgen.plan.fir.direct import DirectPlan, plan_direct
 from hdlgen.plan.fir.network import Network
 from hdlgen.plan.fir.schedule import Workload
 from hdlgen.plan.fir.transposed import TransposedPlan
+from hdlgen.plan.multipliers import multiplier_kinds
 from hdlgen.plan.timing import BlockPlan, clocks_per_input
 
 # A variant with this many more multipliers than the best never wins, and is not worth planning.
@@ -68,20 +70,12 @@ class FirPlan:
 
 def plan_fir(network: Network, narrowing: Narrowing, budget: Budget, options: FirOptions) -> FirPlan:
     """The cheapest plan that `options` allow; among those that fit the device, if any does."""
-    target, limit = budget.target, options.multipliers
-    if limit == "hard" and target.multiplier_bits is None:
-        remedy = 'Use "auto" or "none", or a target that has them: up5k, ecp5, xc7 or gowin.'
-        raise UnmetError(f"{target.name} has no hard multipliers", key="multipliers", remedy=remedy)
+    kinds = multiplier_kinds(budget.target, options.multipliers)
     chooser = _Chooser(network, narrowing, budget, options)
-    kinds = [hard for hard in (True, False) if _allowed(hard, limit, target.multiplier_bits is not None)]
-    if not isinstance(limit, int):
+    if not isinstance(options.multipliers, int):
         return chooser.cheapest(kinds) or chooser.refuse()
     # Where one product takes several hard multipliers, one made of logic may still keep to the limit.
     return next(filter(None, (chooser.cheapest([hard]) for hard in kinds)), None) or chooser.refuse()
-
-
-def _allowed(hard: bool, limit: int | str, has_hard: bool) -> bool:
-    return has_hard and limit != "none" if hard else limit != "hard"
 
 
 class _Chooser:
@@ -215,12 +209,9 @@ class _Chooser:
         clocks = []
         for arrangement in self.arrangements:
             work = Workload(replace(arrangement.network, paired=True))
-            low, high = 1, 2 * self.network.fir.length
-            while low < high:
-                middle = (low + high) // 2
-                low, high = (low, middle) if work.multipliers(middle) <= multipliers else (middle + 1, high)
-            if work.multipliers(low) <= multipliers and arrangement.gathered == 1:
-                clocks.append(
-                    self.budget.clock * low * work.steps / (arrangement.interval * arrangement.network.inputs)
-                )
+            tried = range(1, 2 * self.network.fir.length + 1)
+            slots = 1 + bisect_left(tried, True, key=lambda slots: work.multipliers(slots) <= multipliers)
+            if slots in tried and arrangement.gathered == 1:
+                period = arrangement.interval * arrangement.network.inputs
+                clocks.append(self.budget.clock * slots * work.steps / period)
         return float(min(clocks)) if clocks else None

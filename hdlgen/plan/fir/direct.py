@@ -9,6 +9,7 @@ from hdlgen.plan.cost import Cost, total
 from hdlgen.plan.delays import delays_cost
 from hdlgen.plan.fir.coefficients import CoefficientStore, plan_store
 from hdlgen.plan.fir.digits import DigitSums, plan_digit_sums
+from hdlgen.plan.fir.engine import EnginePlan
 from hdlgen.plan.fir.history import HistoryPlan, plan_history
 from hdlgen.plan.fir.network import Network
 from hdlgen.plan.fir.schedule import Schedule, Step
@@ -25,14 +26,12 @@ _SLICE_SUM_BITS = 48
 
 
 @dataclass(frozen=True, eq=False)
-class DirectPlan:
+class DirectPlan(EnginePlan):
     """Stages count clocks from the start of a step: its first slot is at stage 1.
 
     With `digits`, those take the place of the units' own multipliers.
     """
 
-    network: Network
-    target: Target
     steps: tuple[Step, ...]
     slots: int
     spare: int
@@ -45,14 +44,6 @@ class DirectPlan:
     @property
     def channels(self) -> int:
         return self.network.layout.channels
-
-    @property
-    def input_bits(self) -> int:
-        return self.network.columns * self.network.source.bits
-
-    @property
-    def output_bits(self) -> int:
-        return self.network.rows * self.network.result.bits
 
     @cached_property
     def tables(self) -> set[Table]:

@@ -14,34 +14,23 @@ from hdlgen.fixed.sums import Term, tree_depth
 from hdlgen.plan.cost import Cost, total
 from hdlgen.plan.delays import delays_cost
 from hdlgen.plan.fir.chains import Chain, chain_sum, chain_taps, with_cuts
-from hdlgen.plan.fir.network import Network
+from hdlgen.plan.fir.engine import EnginePlan
 from hdlgen.plan.multipliers import MultiplierPlan, plan_multiplier
 from hdlgen.plan.sums import adder_cost, tree_sum
-from hdlgen.plan.targets import Target
 from hdlgen.plan.timing import Timing
 
 _TRAVEL_MARGIN = 1.4
 
 
 @dataclass(frozen=True, eq=False)
-class TransposedPlan:
+class TransposedPlan(EnginePlan):
     """Products come from `hard` multipliers, or from an adder graph that has the `fewest` adders or the least area."""
 
-    network: Network
-    target: Target
     clock: float
     hard: bool
     effort: float = 1
     fewest: bool = False
     cut: bool = False
-
-    @property
-    def input_bits(self) -> int:
-        return self.network.columns * self.network.source.bits
-
-    @property
-    def output_bits(self) -> int:
-        return self.network.rows * self.network.result.bits
 
     @cached_property
     def chains(self) -> tuple[Chain, ...]:
