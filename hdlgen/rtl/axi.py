@@ -39,7 +39,7 @@ class AxiTop(Elaboratable):
         m.submodules.chain = chain = self._chain
         given = numbers(self._input, Shape(ends.input.port_bits))
         results = numbers(Value.cast(chain.o.payload), shape_of(ends.output.range))
-        pipe, byte_wide = Pipeline(m, None), Shape(ends.output.port_bits)
+        pipe, byte_wide = Pipeline(m), Shape(ends.output.port_bits)
         m.d.comb += [
             domain.clk.eq(self._clock),
             domain.rst.eq(~self._reset if self._axi_names else self._reset),

@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Const, Module, Shape, Value
+from amaranth.hdl import Const, Module, Shape, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from hdlgen.plan.multipliers import MultiplierPlan
 from hdlgen.plan.product_terms import Digit, Field, Row, Settle, Sum, Term, Tile
 from hdlgen.rtl.pipeline import Pipeline, selected, shape_of
+from hdlgen.rtl.sums import above
 from hdlgen.rtl.tiles import hard_product
 
 _NO_CARRY = Const(0, 1)
@@ -101,7 +102,7 @@ class _TermBuilder:
         operands = x, y.shift_left(tile.scale), rows.shift_right(passed)
         top_shape = Shape(max(shape.width - passed, 1), shape.signed)
         top = hard_product(self.pipe, self.platform, self.target, *operands, top_shape)
-        return _above(top, self.pipe.delay(self.low_bits(rows, passed), 2, "passed"))
+        return above(top, self.pipe.delay(self.low_bits(rows, passed), 2, "passed"))
 
     def sum(self, term: Term, low: Term, high: Term) -> tuple[Value, Value]:
         (lower, owed), (upper, carry) = (self.aligned(part, term.ready - 1) for part in (low, high))
@@ -111,10 +112,10 @@ class _TermBuilder:
             top -= upper
         elif high.owes:
             # The carry enters as one more low bit, which keeps this a single carry chain.
-            top = (_above(top, carry) + _above(upper, Const(1, 1))).shift_right(1)
+            top = (above(top, carry) + above(upper, Const(1, 1))).shift_right(1)
         else:
             top += upper
-        value = _above(top, self.low_bits(lower, passed))
+        value = above(top, self.low_bits(lower, passed))
         name = f"sum_{term.ready}_{term.shift}"
         return self.pipe.register(value, name, shape_of(term.range)), self.pipe.delay(owed, 1, "carry")
 
@@ -124,8 +125,3 @@ class _TermBuilder:
 
     def low_bits(self, value: Value, count: int) -> Value:
         return value[:count] if count <= len(value) else self.pipe.wire(value, "extended", Shape(count))
-
-
-def _above(top: Value, low_bits: Value) -> Value:
-    joined = Cat(low_bits, top)
-    return joined.as_signed() if top.shape().signed else joined

@@ -4,6 +4,7 @@ Half-even is half-up with the last bit cleared on a tie. The search for a tie th
 before it.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Value
@@ -53,16 +54,20 @@ def _rounded(pipe: Pipeline, value: Value, plan: NarrowPlan, name: str) -> Value
     return even.as_signed() if half_up.signed else even
 
 
+def by_sample(flags: Sequence[Value], parts: int) -> list[Value]:
+    """Whether either part of each sample is flagged."""
+    return [Cat(flags[start : start + parts]).any() for start in range(0, len(flags), parts)]
+
+
 class Narrow(Block[NarrowPlan]):
     def elaborate(self, platform: Any) -> Module:
         m, plan = Module(), self.plan
         exact = numbers(self.i.payload, shape_of(plan.narrowing.source))
-        pipe = Pipeline(m, None)
+        pipe = Pipeline(m)
         kept, flags = zip(*(narrowed(pipe, value, plan, f"n{at}") for at, value in enumerate(exact)), strict=True)
-        by_sample = [Cat(flags[lane * plan.parts : (lane + 1) * plan.parts]).any() for lane in range(plan.lanes)]
         m.d.comb += [
             self.i.ready.eq(self.o.ready),
-            self.o.payload.eq(Cat(*kept, *by_sample)),
+            self.o.payload.eq(Cat(*kept, *by_sample(flags, plan.parts))),
             self.o.valid.eq(delayed_flag(m, self.i.valid & self.i.ready, plan.latency, "valid")),
         ]
         return m

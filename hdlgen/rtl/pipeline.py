@@ -22,7 +22,7 @@ def selected(choices: Sequence[Value], index: Value) -> Value:
 class Pipeline:
     """Adds logic to `m`. With no `en` its registers run free."""
 
-    def __init__(self, m: Module, en: Value | None) -> None:
+    def __init__(self, m: Module, en: Value | None = None) -> None:
         self.m = m
         self.gated = en is not None
         self.en = Const(1) if en is None else en

@@ -14,7 +14,7 @@ from hdlgen.rtl.pipeline import Pipeline
 def incoming(m: Module, block: Block, clear_clocks: int) -> tuple[Value, Value]:
     """The word taken a clock ago, and whether there is one. After a reset these are `clear_clocks` words of zeros."""
     wake_after(m, block.awake, clear_clocks)
-    word = Pipeline(m, None).register(Mux(block.awake, block.i.payload, 0), "incoming")
+    word = Pipeline(m).register(Mux(block.awake, block.i.payload, 0), "incoming")
     return word, delayed_flag(m, block.i.valid & block.i.ready | ~block.awake, 1, "push")
 
 

@@ -14,7 +14,7 @@ from hdlgen.rtl.pipeline import Pipeline, shape_of
 class Butterfly(Block[ButterflyPlan]):
     def elaborate(self, platform: Any) -> Module:
         m, plan = Module(), self.plan
-        pipe, given = Pipeline(m, None), numbers(self.i.payload, shape_of(plan.source))
+        pipe, given = Pipeline(m), numbers(self.i.payload, shape_of(plan.source))
         pairs = list(zip(given[::2], given[1::2], strict=True))
         doubled = [a + b for a, b in pairs] + [a - b for a, b in pairs]
         halves = [pipe.register(value >> 1, f"half_{at}", shape_of(plan.result)) for at, value in enumerate(doubled)]
@@ -31,7 +31,7 @@ class Reorder(Block[ReorderPlan]):
 
     def elaborate(self, platform: Any) -> Module:
         m, plan = Module(), self.plan
-        pipe, taken = Pipeline(m, None), self.i.valid & self.i.ready
+        pipe, taken = Pipeline(m), self.i.valid & self.i.ready
         m.d.comb += self.i.ready.eq(Burst(m, plan.gap, taken).free & self.o.ready)
         word = Counter(m, plan.words, taken, "word")
         filled = taken & word.last

@@ -30,8 +30,23 @@ def sum_of(first: Addend, second: Addend, bound: Range | None = None) -> Addend:
         high = lower_value + upper_value
     else:
         high = upper_value - lower_value if lower.term.negative else lower_value - upper_value
-    whole = Cat(_extended(lower.value, passed), high)
-    return Addend(whole.as_signed() if high.shape().signed else whole, term)
+    return Addend(above(high, _extended(lower.value, passed)), term)
+
+
+def above(top: Value, low_bits: Value) -> Value:
+    """`top`, signed or not, with more bits below it."""
+    joined = Cat(low_bits, top)
+    return joined.as_signed() if top.shape().signed else joined
+
+
+def carried_sum(first: Value, second: Value, carry: Value) -> Value:
+    """Of two equally wide slices and a carry of one bit or none, with the carry out on top.
+
+    The carry enters in a bit below, beside a 1, so that this is one adder and not two. It leaves through a bit above
+    that both operands share, so that it is a sum bit, whose flip-flop sits in the chain.
+    """
+    one = Const(1, 1)[: len(carry)]
+    return (Cat(one, first, first[-1]) + Cat(carry, second, first[-1]))[len(carry) : -1]
 
 
 def _extended(value: Value, bits: int) -> Value:

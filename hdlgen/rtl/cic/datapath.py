@@ -11,6 +11,7 @@ from hdlgen.plan.cic.filter import CicPlan
 from hdlgen.rtl.cic.sequencing import CombFlags, Flag
 from hdlgen.rtl.delays import DelayLines
 from hdlgen.rtl.pipeline import Pipeline
+from hdlgen.rtl.sums import carried_sum
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class Datapath:
 
     def __init__(self, m: Module, plan: CicPlan, clearing: Value) -> None:
         self._m, self._plan, self._clearing = m, plan, clearing
-        self._pipe = Pipeline(m, None)
+        self._pipe = Pipeline(m)
         self._lines: dict[tuple[str, int], DelayLines] = {}
 
     def finish(self) -> None:
@@ -53,7 +54,7 @@ class Datapath:
             age, given = number.age + self._lag(part), self._part(number, part)
             register = self._register(part, bits, name)
             sums.append(register[: len(part)])
-            total = _sum(self._line(sums[-1], self._plan.turns - 1, step, age), given, carry)
+            total = carried_sum(self._line(sums[-1], self._plan.turns - 1, step, age), given, carry)
             if restart:
                 total = _unless(restart[age], given, total)
             self._load(register, Mux(self._clearing, 0, total), step[age])
@@ -66,7 +67,7 @@ class Datapath:
         for part in self._plan.slices(bits):
             age, given = number.age + self._lag(part), self._part(number, part)
             register = self._register(part, bits, name)
-            total = _sum(given, self._inverted_history(given, self._plan.comb_memory, step, age), carry)
+            total = carried_sum(given, self._inverted_history(given, self._plan.comb_memory, step, age), carry)
             self._m.d.sync += register.eq(_unless(stale[age], given, total) if stale else total)
             differences.append(register[: len(part)])
             carry = register[-1]
@@ -85,7 +86,7 @@ class Datapath:
             history = Mux(flags.first[age + 1], operand, difference)
             older = self._inverted_history(history, self._plan.comb_memory - 1, flags.busy, age + 1)
             self._load(operand, Mux(flags.busy[age + 1], older, self._part(number, part)), flags.moves[age])
-            total = _unless(~flags.adds[age + 1], operand, _sum(difference, operand, carry))
+            total = _unless(~flags.adds[age + 1], operand, carried_sum(difference, operand, carry))
             self._load(register, total, ~flags.rests[age + 1] if flags.rests else 1)
             differences.append(difference)
             carry = register[-1]
@@ -129,16 +130,6 @@ class Datapath:
         if key not in self._lines:
             self._lines[key] = DelayLines(Pipeline(self._m, step[age]), self._plan.target)
         return self._lines[key].add(value, length, f"line_{step.name}_{age}_of_{length}")
-
-
-def _sum(first: Value, second: Value, carry: Value) -> Value:
-    """With its carry out on top.
-
-    The carry enters in a bit below, beside a 1, so that this is one adder and not two. It leaves through a bit above
-    that both operands share, so that it is a sum bit, whose flip-flop sits in the chain.
-    """
-    one = Const(1, 1)[: len(carry)]
-    return (Cat(one, first, first[-1]) + Cat(carry, second, first[-1]))[len(carry) : -1]
 
 
 def _unless(chosen: Value, operand: Value, total: Value) -> Value:

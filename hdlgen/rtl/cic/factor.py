@@ -23,7 +23,7 @@ class Factor(Block[FactorPlan]):
 
     def elaborate(self, platform: Any) -> Module:
         m, plan = Module(), self.plan
-        pipe, valid = Pipeline(m, None), Flag(m, self.i.valid & self.i.ready, 0, "valid")
+        pipe, valid = Pipeline(m), Flag(m, self.i.valid & self.i.ready, 0, "valid")
         factor, restart = self._in_force(m, self._clamped(pipe), valid[_CLAMPED])
         lift = self._lift(pipe, factor)
         columns = numbers(pipe.delay(self.i.payload, LIFT_READY, "waiting"), shape_of(plan.words.source))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from amaranth import Cat, Const, Module, Mux, Shape, Signal, Value
+from amaranth import Const, Module, Mux, Shape, Signal, Value
 
 from hdlgen.plan.converters.columns import Columns
 from hdlgen.rtl.control import Counter, delayed_flag
@@ -30,7 +30,7 @@ class Past:
         return cls(m, columns, taken, primed), turn
 
     def later(self, clocks: int = 1) -> "Past":
-        primed = Pipeline(self._m, None).delay(self._primed, clocks, "primed")
+        primed = Pipeline(self._m).delay(self._primed, clocks, "primed")
         return Past(self._m, self._columns, delayed_flag(self._m, self.step, clocks, "valid"), primed)
 
     def before(self, values: Sequence[Value], name: str) -> list[Value]:
@@ -60,8 +60,3 @@ class Past:
         with self._m.If(self.step):
             self._m.d.sync += [register.eq(value) for register, value in zip(registers, values, strict=True)]
         return list(registers)
-
-
-def by_sample(flags: Sequence[Value], parts: int) -> list[Value]:
-    """Whether either part of each sample is flagged."""
-    return [Cat(flags[start : start + parts]).any() for start in range(0, len(flags), parts)]

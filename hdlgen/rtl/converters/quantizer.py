@@ -10,15 +10,15 @@ from hdlgen.fixed.quantizer import DITHER_BITS, DITHER_LAGS, first_dither_bits
 from hdlgen.plan.converters.quantizer import CARRY_BITS, QuantizerPlan
 from hdlgen.rtl.block import Block, numbers
 from hdlgen.rtl.control import delayed_flag
-from hdlgen.rtl.converters.columns import Past, by_sample
-from hdlgen.rtl.narrow import narrowed
+from hdlgen.rtl.converters.columns import Past
+from hdlgen.rtl.narrow import by_sample, narrowed
 from hdlgen.rtl.pipeline import Pipeline, shape_of
 
 
 class Quantize(Block[QuantizerPlan]):
     def elaborate(self, platform: Any) -> Module:
         m, plan, quantizer = Module(), self.plan, self.plan.quantizer
-        pipe, taken = Pipeline(m, None), self.i.valid & self.i.ready
+        pipe, taken = Pipeline(m), self.i.valid & self.i.ready
         shape = shape_of(quantizer.centred | Range(-1 << quantizer.drop, 0) * quantizer.shaping | ZERO)
         centred = [
             pipe.wire(value.shift_left(quantizer.lift) - quantizer.half * quantizer.mid_rise, f"centred_{at}", shape)

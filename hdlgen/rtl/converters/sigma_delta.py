@@ -6,15 +6,15 @@ from amaranth import Cat, Const, Module, Shape, Value, signed
 
 from hdlgen.plan.converters.sigma_delta import SigmaDeltaPlan
 from hdlgen.rtl.block import Block, numbers
-from hdlgen.rtl.converters.columns import Past, by_sample
-from hdlgen.rtl.narrow import narrowed
+from hdlgen.rtl.converters.columns import Past
+from hdlgen.rtl.narrow import by_sample, narrowed
 from hdlgen.rtl.pipeline import Pipeline, selected, shape_of
 
 
 class Modulate(Block[SigmaDeltaPlan]):
     def elaborate(self, platform: Any) -> Module:
         m, plan, modulator = Module(), self.plan, self.plan.modulator
-        pipe = Pipeline(m, None)
+        pipe = Pipeline(m)
         given = numbers(self.i.payload, shape_of(modulator.limiter.source))
         limited, flags = zip(*(narrowed(pipe, x, plan.limiter, f"n{at}") for at, x in enumerate(given)), strict=True)
         past = Past.at_input(m, plan.columns, self.i.valid & self.i.ready)[0].later(plan.limiter.latency)

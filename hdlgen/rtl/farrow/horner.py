@@ -26,7 +26,7 @@ class Horner(Block[HornerPlan]):
         return m
 
     def _pipelined(self, m: Module, columns: list[list[Value]], phase: Value) -> list[Value]:
-        plan, pipe = self.plan, Pipeline(m, None)
+        plan, pipe = self.plan, Pipeline(m)
         lines, sums = DelayLines(pipe, plan.target), [terms[0] for terms in columns]
         for step, multiplier in enumerate(plan.multipliers, 1):
             for column, terms in enumerate(columns):

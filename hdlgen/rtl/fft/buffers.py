@@ -16,8 +16,8 @@ def burst(pipe: Freezable, bits: int, channels: int, start: Value) -> tuple[Sign
     return busy, giving
 
 
-def toggle(pipe: Freezable, when: Value, name: str) -> Signal:
-    state = Signal(name=name)
+def toggle(pipe: Freezable, when: Value, name: str, init: int = 0) -> Signal:
+    state = Signal(name=name, init=init)
     pipe.update(state, ~state, when)
     return state
 

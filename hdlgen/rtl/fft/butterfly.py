@@ -13,6 +13,7 @@ from amaranth.lib.memory import Memory
 from hdlgen.plan.fft.butterfly import ButterflyStep
 from hdlgen.rtl.block import numbers
 from hdlgen.rtl.fft.flow import Flow, Freezable, Position
+from hdlgen.rtl.sums import above
 
 _ALWAYS, _NEVER = Const(1, 1), Const(0, 1)
 
@@ -46,16 +47,12 @@ def butterflies(
         else:
             # A carry enters as one more low bit, which keeps each a single carry chain.
             carries = pipe.register(Cat(inverted[at] & pairs, inverted[at]), f"carries_{at}")
-            leaves = (_above(_NEVER, stored[at]) - _above(carries[0], paired)).shift_right(1)
-            stays = (_above(_ALWAYS, partner[at]) + _above(carries[1], later)).shift_right(1)
+            leaves = (above(stored[at], _NEVER) - above(paired, carries[0])).shift_right(1)
+            stays = (above(partner[at], _ALWAYS) + above(later, carries[1])).shift_right(1)
         leaving.append(pipe.register(leaves, f"sum_{at}", shape))
         staying.append(pipe.wire(stays, f"kept_{at}", shape))
     pipe.m.d.comb += kept.eq(Cat(staying))
     return Flow(pipe.flag(reads, 1, "gives"), step.output_lead, leaving)
-
-
-def _above(low: Value, number: Value) -> Value:
-    return Cat(low, number).as_signed()
 
 
 def _turned(

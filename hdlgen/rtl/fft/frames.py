@@ -48,7 +48,7 @@ class Frames(Block[FramesPlan]):
         moving = Signal(init=1, reset_less=True)
         m.d.sync += moving.eq(self.o.ready)
         # A word is taken only with the permit, so the steps always move on the clock that follows.
-        word = Pipeline(m, None).register(self.i.payload, "incoming")
+        word = Pipeline(m).register(self.i.payload, "incoming")
         flow = Flow(delayed_flag(m, taken, 1, "arrived"), 0, numbers(word, Shape(plan.part_bits, plan.signed)))
         pipe = Freezable(m, moving)
         for index, step in enumerate(plan.steps):

@@ -8,6 +8,7 @@ from hdlgen.plan.fft.in_place import InPlaceStep
 from hdlgen.plan.fft.tables import OctantPlan
 from hdlgen.rtl.block import numbers
 from hdlgen.rtl.control import Counter
+from hdlgen.rtl.fft.buffers import toggle
 from hdlgen.rtl.fft.butterfly import butterflies
 from hdlgen.rtl.fft.flow import Flow, Freezable, Position
 from hdlgen.rtl.fft.product import product, rounded_parts
@@ -94,8 +95,7 @@ def _laid_out(pipe: Freezable, step: InPlaceStep, address: Value, turns: Value, 
     """The address in the layout of the frame at hand, which changes whenever `turns` is high."""
     if step.other_layout is None:
         return address
-    other = Signal(name=f"{name}_other_layout", init=init)
-    pipe.update(other, ~other, turns)
+    other = toggle(pipe, turns, f"{name}_other_layout", init)
     moved = Cat(*(address[bit] for bit in step.other_layout), address[step.transform.ranks :])
     return Mux(other, moved, address)
 

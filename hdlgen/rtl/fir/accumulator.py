@@ -6,7 +6,7 @@ from hdlgen.plan.fir.direct import DirectPlan
 from hdlgen.rtl.control import Counter, delayed_flag
 from hdlgen.rtl.delays import DelayLines
 from hdlgen.rtl.pipeline import Pipeline, shape_of
-from hdlgen.rtl.sums import Addend
+from hdlgen.rtl.sums import Addend, carried_sum
 
 
 def accumulate(
@@ -46,10 +46,7 @@ def _in_pieces(stepping: Pipeline, total: Signal, addend: Value, fresh: Value, p
     parts = []
     for start in range(0, len(total), width):
         piece = slice(start, min(start + width, len(total)))
-        # A bit below the operands brings the carry in, so that this is one adder and not two. A bit that both share
-        # above them makes the carry out a sum bit, whose flip-flop then sits in the chain.
-        top = total[piece][-1]
-        added = (Cat(1, total[piece], top) + Cat(carry, addend[piece], top))[1:-1]
+        added = carried_sum(total[piece], addend[piece], carry)
         parts.append(added[:-1])
         carry = stepping.register(Mux(fresh, 0, added[-1]), f"{total.name}_carry_{piece.stop}")
     return Cat(parts)

@@ -41,7 +41,7 @@ def read_coefficients(m: Module, block: Block[DirectPlan], sequencer: Sequencer)
     elif len(fir.sets) > 1:
         page = block.controls[SET_PORT][1]
     kept = Pipeline(m, sequencer.taken(0)).delay(page, 1, "page_taken")
-    address = Cat(sequencer.at(stage).address, sequencer.read_late(kept, stage - 1, "page_late"))
+    address = Cat(sequencer.at(stage).address, Pipeline(m).delay(kept, stage - 1, "page_late"))
     if fir.reloading != "no":
         return _reloaded(m, block, store, page, address, plan.slots + stage)
 
@@ -56,7 +56,7 @@ def _reloaded(
     m: Module, block: Block[DirectPlan], store: CoefficientStore, page: Value, address: Value, settle: int
 ) -> dict[Coefficients, Value]:
     """A packet of the right length turns the page; one of any other length is dropped."""
-    plan, pipe = block.plan, Pipeline(m, None)
+    plan, pipe = block.plan, Pipeline(m)
     fir = plan.network.fir
     data, valid, ready, last = (block.controls[f"{RELOAD_PORT}_{x}"][1] for x in ("tdata", "tvalid", "tready", "tlast"))
     taken = valid & ready

@@ -31,7 +31,7 @@ class DirectFir(Block[DirectPlan]):
 
     def elaborate(self, platform: Any) -> Module:
         m, plan = Module(), self.plan
-        pipe, sequencer = Pipeline(m, None), Sequencer(m, self)
+        pipe, sequencer = Pipeline(m), Sequencer(m, self)
         sums = [
             adder_tree(pipe, leaves, bound, plan.sum_stage - plan.tree_stage, f"sum_{row}")
             for row, (leaves, bound) in enumerate(
@@ -59,7 +59,7 @@ class _Products:
 
     def __init__(self, m: Module, block: DirectFir, sequencer: Sequencer) -> None:
         self.m, self.plan, self.sequencer = m, block.plan, sequencer
-        self.pipe = Pipeline(m, None)
+        self.pipe = Pipeline(m)
         plan = self.plan
         word, push = incoming(m, block, plan.timing.clear_clocks)
         read = read_history(m, plan.history, sequencer, numbers(word, shape_of(plan.network.source)), push)

@@ -16,7 +16,7 @@ def read_history(
     m: Module, plan: HistoryPlan, sequencer: Sequencer, columns: list[Value], push: Value
 ) -> dict[Port, Value]:
     """Each port's sample at `plan.data_stage`, given the incoming `columns` and their `push` at stage 1."""
-    pipe = Pipeline(m, None)
+    pipe = Pipeline(m)
     lag = plan.write_stage - 1
     push = delayed_flag(m, push, lag, "push_late")
     chain = {Point(at, 0): pipe.delay(column, lag, f"x{at}_late") for at, column in enumerate(columns)}

@@ -107,9 +107,6 @@ class Sequencer:
         """High on the last slot of a step."""
         return self._flag("ends", stage) if self._plan.slots > 1 else Const(1)
 
-    def read_late(self, value: Value, clocks: int, name: str) -> Value:
-        return Pipeline(self._m, None).delay(value, clocks, name)
-
     def read(self, table: Table, stage: int) -> Value:
         """The table's entry for the slot that is at `stage`."""
         if table.constant:
@@ -119,7 +116,7 @@ class Sequencer:
             source = 1 if table.bits == 1 else stage - table.latency
             name = f"table_{len(self._read)}"
             entry = self._look_up(table, self.at(source).index(table.index), name)
-            self._read[table, stage] = self.read_late(entry, stage - source - table.latency, name)
+            self._read[table, stage] = Pipeline(self._m).delay(entry, stage - source - table.latency, name)
         return self._read[table, stage]
 
     def _look_up(self, table: Table, index: Value, name: str) -> Value:
@@ -131,4 +128,4 @@ class Sequencer:
             return rom.data
         rare = min((0, 1), key=table.values.count)
         hit = Cat(index == at for at, value in enumerate(table.values) if value == rare).any()
-        return Pipeline(self._m, None).register(hit if rare else ~hit, name)
+        return Pipeline(self._m).register(hit if rare else ~hit, name)

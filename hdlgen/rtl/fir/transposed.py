@@ -25,7 +25,7 @@ from hdlgen.rtl.sums import Addend, adder_tree, registered, result_word, sum_of
 class TransposedFir(Block[TransposedPlan]):
     def elaborate(self, platform: Any) -> Module:
         m, plan, network = Module(), self.plan, self.plan.network
-        pipe = Pipeline(m, None)
+        pipe = Pipeline(m)
         word, push = incoming(m, self, plan.timing.clear_clocks)
         multiply = self._hard_products if plan.hard else self._graph_products
         products = [multiply(pipe, x, column) for column, x in enumerate(numbers(word, shape_of(network.source)))]

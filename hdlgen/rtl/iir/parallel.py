@@ -37,7 +37,7 @@ class Parallel(Block[ParallelPlan]):
             if wire.line:
                 values[wire] = ends[wire.kind][wire.line]
             else:
-                values[wire] = sample if wire.kind == "input" else _made(Pipeline(m, None), wire, values)
+                values[wire] = sample if wire.kind == "input" else _made(Pipeline(m), wire, values)
         for line, register in newest.items():
             with m.If(valid[line.source.phase]):
                 m.d.sync += register.eq(values[line.source])
@@ -55,8 +55,8 @@ class Parallel(Block[ParallelPlan]):
                     taps.insert(0, delays.add(taps[0], 1, f"{line.name}_late"))
                 # Each word that is still in the loop has left the line one step short.
                 inside = sum(valid[line.read_phase : phase], Const(0, 1))
-                short = Pipeline(m, None).delay(inside, bool(overlap), f"{line.name}_short")
-                oldest[line] = Pipeline(m, None).wire(selected(taps, short), f"{line.name}_oldest")
+                short = Pipeline(m).delay(inside, bool(overlap), f"{line.name}_short")
+                oldest[line] = Pipeline(m).wire(selected(taps, short), f"{line.name}_oldest")
             delays.build()
         return oldest
 

@@ -57,7 +57,7 @@ class Serial(Block[SerialPlan]):
         return controls.write & (controls.written == self.plan.program.stored.index(node))
 
     def _controls(self, m: Module) -> _Controls:
-        plan, program, pipe = self.plan, self.plan.program, Pipeline(m, None)
+        plan, program, pipe = self.plan, self.plan.program, Pipeline(m)
         burst = Burst(m, len(plan.steps), self.i.valid & self.i.ready)
         busy, clock = burst.busy, burst.count
         m.submodules.steps = table = Rom(plan.table, plan.words)
@@ -98,7 +98,7 @@ class Serial(Block[SerialPlan]):
         return channel.value, Counter(m, 1 << self.plan.ring_bits, turning, f"{name}_turn").value, turning
 
     def _datapath(self, m: Module, word: Value, controls: _Controls) -> list[Value]:
-        plan, program, network, pipe = self.plan, self.plan.program, self.plan.program.network, Pipeline(m, None)
+        plan, program, network, pipe = self.plan, self.plan.program, self.plan.program.network, Pipeline(m)
         m.submodules.state = memory = Ram(plan.memory)
         m.submodules.product = multiplier = Multiplier(plan.multiplier)
         choices = [Mux(controls.from_memory, memory.read_data, 0)]

@@ -39,7 +39,7 @@ def _add_or_subtract(first: Value, second: Value, subtract: Value, zeros: int = 
 class CordicBlock(Block[CordicPlan]):
     def elaborate(self, platform: Any) -> Module:
         m, plan = Module(), self.plan
-        pipe, taken = Pipeline(m, None), self.i.valid & self.i.ready
+        pipe, taken = Pipeline(m), self.i.valid & self.i.ready
         free = Burst(m, plan.gap, taken).free
         parts = numbers(pipe.register(self.i.payload, "word"), shape_of(plan.cordic.source))
         points = [self._folded(pipe, parts[at], parts[at + 1], f"l{at // 2}") for at in range(0, len(parts), 2)]

@@ -27,7 +27,7 @@ class Mixer(Block[MixerPlan]):
 
     def elaborate(self, platform: Any) -> Module:
         m, plan, mixing = Module(), self.plan, self.plan.mixing
-        pipe, taken = Pipeline(m, None), self.i.valid & self.i.ready
+        pipe, taken = Pipeline(m), self.i.valid & self.i.ready
         free = Burst(m, plan.gap, taken).free
         flags = ages(m, taken, plan.latency)
         waves, samples = self._waves(m, flags), numbers(self._waited(pipe, flags), shape_of(mixing.source))

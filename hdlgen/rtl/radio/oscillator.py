@@ -26,7 +26,7 @@ def computed_waves(
     m: Module, plan: AccumulatorPlan, advance: Value, ages: Sequence[Value], port: Value | None
 ) -> list[Value]:
     """As `tabled_waves`. A cosine is the sine of a quarter turn more."""
-    pipe, jobs = Pipeline(m, None), []
+    pipe, jobs = Pipeline(m), []
     for phase in _phases(pipe, plan, advance, port):
         top = Cat(Const(0, plan.oscillator.table.phase_bits), phase)[-plan.oscillator.table.phase_bits :]
         place, quadrant = top[:-2], top[-2:]

@@ -14,7 +14,7 @@ from hdlgen.rtl.pipeline import Pipeline, selected, shape_of
 class Turns(Block[TurnsPlan]):
     def elaborate(self, platform: Any) -> Module:
         m, plan, mixing, budget = Module(), self.plan, self.plan.mixing, self.plan.budget
-        pipe, taken, shape = Pipeline(m, None), self.i.valid & self.i.ready, shape_of(mixing.range)
+        pipe, taken, shape = Pipeline(m), self.i.valid & self.i.ready, shape_of(mixing.range)
         words = period_in_words(plan.oscillator, budget.instants)
         place = Counter(m, words, taken & Counter(m, budget.turns, taken, "channel").last, "place").value
         samples = numbers(self.i.payload, shape_of(mixing.source))
