@@ -18,6 +18,7 @@ from hdlgen.errors import InputError, located
 from hdlgen.findings import Finding
 from hdlgen.spec.fields import read_decibels, read_edges, read_frequency
 from hdlgen.spec.units import format_frequency
+from hdlgen.wording import counted
 
 Given = TypeVar("Given")
 Read = TypeVar("Read")
@@ -168,7 +169,7 @@ def _mask_findings(built: AnalogFilter) -> Iterator[Finding]:
 def _circuit_findings(built: AnalogFilter) -> Iterator[Finding]:
     shape = built.mask.shape.replace("pass", "-pass").replace("stop", "-stop")
     poles = built.order * len(built.mask.passband)
-    yield Finding("filter", f"{built.family.title()} {shape}, {poles} pole{'s' * (poles > 1)}")
+    yield Finding("filter", f"{built.family.title()} {shape}, {counted(poles, 'pole')}")
     yield Finding("gain", f"{round(decibels(built.gain), 2) + 0:.2f} dB in the middle of the ripple")
     for number, stage in enumerate(built.stages, 1):
         *rest, constant = np.array(stage.denominator) / stage.denominator[0]

@@ -8,6 +8,7 @@ from hdlgen.errors import UnmetError
 from hdlgen.limits import MAX_LANES
 from hdlgen.plan.cost import Cost
 from hdlgen.plan.targets import Target
+from hdlgen.wording import counted
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def first_budget(
     if lanes < budget.lanes or (channels % lanes and lanes % channels):
         usable = [n for n in range(budget.lanes, MAX_LANES + 1) if channels % n == 0 or n % channels == 0]
         raise UnmetError(
-            f"{lanes} cannot carry {channels} channel{'s' * (channels > 1)} at this sample rate and clock",
+            f"{lanes} cannot carry {counted(channels, 'channel')} at this sample rate and clock",
             key="lanes",
             remedy=f"Use {' or '.join(map(str, usable[:3]))}, or remove the key.",
         )

@@ -16,6 +16,7 @@ from hdlgen.plan.fir.network import Layout, Network
 from hdlgen.plan.multipliers import multiplier_kinds
 from hdlgen.plan.plumbing import GatherPlan, PacerPlan
 from hdlgen.plan.timing import BlockPlan, clocks_per_input
+from hdlgen.wording import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class FarrowPlan:
     @property
     def architecture(self) -> str:
         count = len(self.horner.multipliers) * self.horner.columns
-        multipliers = f"{count} {'hard' if self.horner.hard else 'shift-add'} multiplier{'s' * (count > 1)}"
+        multipliers = counted(count, "hard multiplier" if self.horner.hard else "shift-add multiplier")
         return f"Farrow; branches in {self.branches.architecture}; Horner's rule on {multipliers}"
 
 

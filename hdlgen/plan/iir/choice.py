@@ -17,6 +17,7 @@ from hdlgen.plan.iir.serial import SerialPlan
 from hdlgen.plan.multipliers import multiplier_kinds
 from hdlgen.plan.plumbing import GatherPlan, ScatterPlan
 from hdlgen.plan.timing import BlockPlan
+from hdlgen.wording import counted
 
 _SOFT_LIMBS = (4, 6, 8, 12, 16, 24, 32)
 _MOST_LEVELS = 3
@@ -110,8 +111,8 @@ def _shared(network: Network, parts: int, budget: Budget, options: IirOptions) -
 def _described(engines: list[SerialPlan], used: int) -> str:
     hard = sum(engine.cost.multipliers for engine in engines)
     widths = f"{max(engine.program.width for engine in engines)} × {engines[0].program.limb_bits} bits"
-    made = f"{hard} hard multiplier{'s' * (hard > 1)}" if hard else "logic"
-    return f"serial: {len(engines[0].steps)} steps, {used} product{'s' * (used > 1)} of {widths} a clock, in {made}"
+    made = counted(hard, "hard multiplier") if hard else "logic"
+    return f"serial: {len(engines[0].steps)} steps, {counted(used, 'product')} of {widths} a clock, in {made}"
 
 
 def _multipliers(budget: Budget, options: IirOptions) -> Iterator[tuple[bool, int]]:

@@ -13,6 +13,7 @@ from hdlgen.plan.multipliers import MultiplierPlan
 from hdlgen.plan.narrow import NarrowPlan
 from hdlgen.plan.radio.sharing import MultiplierChoice, multiplier_options, multipliers_text
 from hdlgen.plan.timing import Timing
+from hdlgen.wording import counted
 
 FOLD_CLOCKS = 3
 # A shifter before an adder makes its path about this many times as long.
@@ -85,8 +86,7 @@ class CordicPlan:
 
     @property
     def architecture(self) -> str:
-        rows = len(self.rows)
-        form = "unrolled" if self.rounds == 1 else f"iterated on {rows} row{'s' * (rows > 1)} of adders"
+        form = "unrolled" if self.rounds == 1 else f"iterated on {counted(len(self.rows), 'row')} of adders"
         gain = (
             multipliers_text(self.budget.lanes, self.multiplier)
             if self.multiplier.cost.multipliers

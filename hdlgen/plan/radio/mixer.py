@@ -15,6 +15,7 @@ from hdlgen.plan.radio.oscillator import AccumulatorPlan, PeriodPlan, oscillator
 from hdlgen.plan.radio.sharing import MultiplierChoice, Sharing, multiplier_options, multipliers_text
 from hdlgen.plan.radio.turns import TurnsPlan
 from hdlgen.plan.timing import Timing
+from hdlgen.wording import counted
 
 _MOST_SLOTS = 4
 
@@ -84,7 +85,7 @@ class MixerPlan(MixingPlan):
     @property
     def architecture(self) -> str:
         jobs, multipliers = self.sharing.jobs, multipliers_text(self.sharing.units, self.multiplier)
-        return f"{self.oscillator}; {jobs} product{'s' * (jobs > 1)} on {multipliers}"
+        return f"{self.oscillator}; {counted(jobs, 'product')} on {multipliers}"
 
 
 def plan_mixer(mixing: Mixing, budget: Budget, choice: MultiplierChoice) -> MixerPlan | TurnsPlan:

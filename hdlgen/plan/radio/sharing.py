@@ -8,6 +8,7 @@ from hdlgen.plan.budget import Budget
 from hdlgen.plan.cost import Cost
 from hdlgen.plan.multipliers import MultiplierPlan, multiplier_kinds, plan_multiplier
 from hdlgen.plan.targets import Target
+from hdlgen.wording import counted
 
 MultiplierChoice = Literal["auto", "none", "hard"]
 
@@ -41,5 +42,4 @@ def multiplier_options(a: Range, b: Range, budget: Budget, choice: MultiplierCho
 
 def multipliers_text(count: int, plan: MultiplierPlan) -> str:
     hard = plan.cost.multipliers
-    count *= hard or 1
-    return f"{count} {'hard' if hard else 'shift-add'} multiplier{'s' * (count > 1)}"
+    return counted(count * hard, "hard multiplier") if hard else counted(count, "shift-add multiplier")

@@ -15,6 +15,7 @@ from hdlgen.spec.analytic import PairKeys
 from hdlgen.stages.analytic.shifter import ShifterDesigner, ShifterStage, band_text, goal_of
 from hdlgen.stages.base import Design, Designed, Place
 from hdlgen.stages.fir_stage import FirStage
+from hdlgen.wording import counted
 
 if TYPE_CHECKING:
     from hdlgen.stages.iir.stage import RecursiveStage
@@ -90,7 +91,7 @@ def _properties(design: Design) -> list[Finding]:
         delay = properties.plain_delay(pair)
         inverse = "yes, by filtering both parts" if properties.is_invertible(pair) else "no"
         if delay is not None:
-            inverse = f"yes: the real part is the input, {delay} sample{'s' * (delay != 1)} later"
+            inverse = f"yes: the real part is the input, {counted(delay, 'sample')} later"
         answers = [design.method, inverse + ", before decimating" * (design.down > 1 and inverse != "no")]
         answers += ["yes" if holds(pair) else "no" for holds in (properties.is_orthogonal, properties.has_linear_phase)]
     return [

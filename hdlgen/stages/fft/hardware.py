@@ -10,6 +10,7 @@ from hdlgen.plan.fft.engines import Architecture, Engine, architectures
 from hdlgen.plan.fft.frames import FramesPlan, Site
 from hdlgen.spec.units import format_frequency
 from hdlgen.stages.base import Setting
+from hdlgen.wording import counted
 
 DESCRIPTIONS = {
     "streaming": "streaming, radix 2² with delay feedback",
@@ -87,7 +88,7 @@ def _check_pace(setting: Setting, choices: Sequence[Hardware]) -> None:
     budget, gap = setting.budget, min(each.block.gap for each in choices)
     needed = gap * budget.rate * budget.channels
     if budget.clock < needed:
-        problem = f"this stage needs {gap} clock{'s' * (gap > 1)} for each sample"
+        problem = f"this stage needs {counted(gap, 'clock')} for each sample"
         raise UnmetError(problem, key="/clock", remedy=f"Give a clock of at least {format_frequency(float(needed))}.")
     if budget.lanes > 1:
         raise InputError("a stage on frames takes one sample a word", key="/lanes", remedy="Remove the key.")

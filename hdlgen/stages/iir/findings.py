@@ -11,6 +11,7 @@ from hdlgen.fixed.accuracy import MOST_ERROR
 from hdlgen.fixed.iir.quantise import coefficient_bits
 from hdlgen.fixed.iir.sizing import Sized
 from hdlgen.fixed.narrowing import Narrowing
+from hdlgen.wording import counted
 
 _PASSING = 0.7
 
@@ -18,8 +19,8 @@ _PASSING = 0.7
 def coefficient_findings(
     described: str, ideal: Sections, quantised: Sections, centres: Sequence[int], *, bounded: bool
 ) -> tuple[Finding, ...]:
-    count, deltas = len(centres), sum(map(abs, centres))
-    sections = f"{described}; {count} section{'s' * (count > 1)}" + f", {deltas} in delta form" * bool(deltas)
+    deltas = sum(map(abs, centres))
+    sections = f"{described}; {counted(len(centres), 'section')}" + f", {deltas} in delta form" * bool(deltas)
     moved = peaks(lambda at: np.abs(quantised.response(at) - ideal.response(at)), ideal.grid)[1].max() / ideal.peak
     words = f"up to {coefficient_bits(quantised, centres)} bits; the response moves by {moved:.2g} of its peak"
     passing = quantised.grid[np.abs(quantised.response(quantised.grid)) >= _PASSING * quantised.peak]
