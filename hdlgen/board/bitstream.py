@@ -6,18 +6,18 @@ from typing import Any
 
 from hdlgen.board.clocking import reachable, rounded
 from hdlgen.board.design import BoardDesign
-from hdlgen.board.fitting import resources, target_on, too_large
+from hdlgen.board.fitting import target_on, too_large
 from hdlgen.board.flow import BoardFlow
 from hdlgen.errors import HdlgenError, UnmetError
 from hdlgen.export import write_core
 from hdlgen.export.folder import install
 from hdlgen.findings import Finding
 from hdlgen.plan.cost import Cost
-from hdlgen.synth.flow import NoRoomError, Route
+from hdlgen.synth.flow import Route
+from hdlgen.synth.runner import NoRoomError
 from hdlgen.synth.synthesis import check_netlist
+from hdlgen.synth.verdicts import NEAR_MISS, resource_findings
 
-# Seeds differ by about a tenth, so a miss within that gets more of them.
-_NEAR_MISS = 0.88
 _MOST_SEEDS = 5
 
 
@@ -52,8 +52,8 @@ def build_bitstream(design: BoardDesign, folder: Path) -> Bitstream:
     install(folder, {path.name: flow.pack()}, prune=False)
     findings = [
         *design.findings,
-        *(Finding(name, f"{used:,.0f}", f"at most {room:,.0f}", True) for name, used, room in resources(target, area)),
-        Finding("clock rate", f"{route.mhz:g} MHz", f"at least {rounded(design.clocking.hz)}", True),
+        *resource_findings(target, area),
+        Finding("clock rate", f"{route.mhz:g} MHz", f"≥ {rounded(design.clocking.hz)}", True),
         replace(netlist, label="the core's netlist"),
     ]
     if any(getattr(area, blocks) for blocks in flow.device.untimed):
@@ -75,7 +75,7 @@ def _route(design: BoardDesign, flow: BoardFlow, area: Cost) -> Route:
         best = max(routes, key=lambda route: route.mhz)
         if best.mhz >= wanted:
             return best
-        if best.mhz < _NEAR_MISS * wanted:
+        if best.mhz < NEAR_MISS * wanted:
             break
     raise _too_slow(design, best)
 

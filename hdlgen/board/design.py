@@ -18,9 +18,7 @@ from hdlgen.findings import Finding
 from hdlgen.rtl.emit import emit
 from hdlgen.spec import Spec
 from hdlgen.spec.boards import Board
-
-# Yosys would spend many minutes on a core so far past the part, only to confirm it.
-_HOPELESS_TIMES = 4
+from hdlgen.synth.verdicts import HOPELESS_TIMES, times_the_logic
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,8 @@ def design_for(spec: Spec, board: Board, *, audio: AudioOutput | None = None, ba
         if not audio:
             _check_baud(baud, clocking.hz)
         core = generate(spec)
-        _refuse_hopeless(core, board)
+        if times_the_logic(target_on(board), core.cost) > HOPELESS_TIMES:
+            raise too_large(board, core.cost, "by its estimate, the core")
         if audio:
             plan = plan_audio(core, audio, clocking.hz, [each.hz for each in reachable(board, chip)])
             core = _keeping_up(core, plan.input_period)
@@ -74,12 +73,6 @@ def _check_baud(baud: int, clock: float) -> None:
     if baud * FEWEST_CLOCKS_PER_BIT > clock:
         remedy = f"Give --baud {int(clock / FEWEST_CLOCKS_PER_BIT)} or less, here and to `hdlgen run`."
         raise InputError(f"{baud:,} is too fast for a clock of {rounded(clock)}", key="--baud", remedy=remedy)
-
-
-def _refuse_hopeless(core: Core, board: Board) -> None:
-    cost, room = core.cost, target_on(board).capacity
-    if max(cost.luts / room.luts, cost.flip_flops / room.flip_flops) > _HOPELESS_TIMES:
-        raise too_large(board, cost, "by its estimate, the core")
 
 
 def _keeping_up(core: Core, period: int) -> Core:

@@ -9,6 +9,7 @@ from hdlgen.plan.targets import TARGETS, Target
 from hdlgen.spec import Spec
 from hdlgen.spec.boards import Board, all_boards
 from hdlgen.spec.wording import listed, quoted
+from hdlgen.synth.verdicts import resources
 
 
 def completed(spec: Spec, target: str, clock: float) -> Spec:
@@ -31,17 +32,6 @@ def spec_on(spec: Spec, board: Board) -> Spec:
 
 def target_on(board: Board) -> Target:
     return replace(TARGETS[board.target], capacity=chip_of(board).capacity)
-
-
-def resources(target: Target, area: Cost) -> list[tuple[str, float, float]]:
-    """Each resource's name, how much is used, and how much there is."""
-    names = {
-        "luts": "logic cells" if target.family == "ice40" else "LUTs",
-        "flip_flops": "flip-flops",
-        "multipliers": "hard multipliers",
-        "rams": "block RAMs",
-    }
-    return [(name, getattr(area, figure), getattr(target.capacity, figure)) for figure, name in names.items()]
 
 
 def too_large(board: Board, area: Cost, what: str) -> UnmetError:

@@ -3,7 +3,6 @@
 import logging
 import math
 from dataclasses import dataclass, replace
-from fnmatch import fnmatchcase
 from pathlib import Path
 
 from hdlgen.board.design import BoardDesign
@@ -12,7 +11,9 @@ from hdlgen.board.pads import CONSTRAINT_FILES, constraints
 from hdlgen.board.tools import PACKERS
 from hdlgen.errors import ToolError
 from hdlgen.plan.cost import Cost
-from hdlgen.synth.flow import Flow, Route, slowest_path
+from hdlgen.synth.devices import DEVICES
+from hdlgen.synth.flow import Flow, Route
+from hdlgen.synth.runner import slowest_path
 
 _log = logging.getLogger(__name__)
 
@@ -39,9 +40,11 @@ class BoardFlow(Flow):
 
     def __init__(self, design: BoardDesign, verilog: Path, work: Path) -> None:
         core, chip = design.core, design.chip
-        super().__init__([verilog], core.name, replace(target_on(design.board), name=core.target.name), work)
-        self.device = replace(self.device, part=design.board.part, router_flags=chip.router_flags)
-        self._synth += f" {chip.synth_flags}"
+        usual = DEVICES[core.target.name]
+        synth = f"{usual.synth} {chip.synth_flags}"
+        device = replace(usual, part=design.board.part, synth=synth, router_flags=chip.router_flags)
+        target = replace(target_on(design.board), name=core.target.name)
+        super().__init__([verilog], core.name, target, work, device=device)
         self._design, self._files, self._packer = design, _FILES[chip.family], PACKERS[chip.family]
         self.suffix = self._files.suffix
         assert self.device.router
@@ -52,44 +55,29 @@ class BoardFlow(Flow):
         """The wrapper is mapped round a black box, so nothing changes the core's netlist after it has been checked."""
         design = self._design
         _log.info("Synthesising the wrapper")
-        (self.work / "board.v").write_text(design.verilog, encoding="utf-8")
+        self.runner.write("board.v", design.verilog)
         pins = constraints(design.chip.family, design.pads)
-        (self.work / CONSTRAINT_FILES[design.chip.family]).write_text(pins, encoding="utf-8")
+        self.runner.write(CONSTRAINT_FILES[design.chip.family], pins)
         steps = [
             "read_verilog board.v",
-            f"{self.device.synth} {self.device.without_dsp} {design.chip.synth_flags} -top {design.top}",
+            f"{self.device.synth} {self.device.without_dsp} -top {design.top}",
             "read_verilog -overwrite netlist.v",
             "flatten",
             "opt_clean",
             "tee -q -o board_cells.json stat -json",
             "write_json board.json",
         ]
-        self._yosys("board", steps, reading="-lib")
+        self.runner.yosys("board", steps, reading="-lib")
 
     def whole_area(self) -> Cost:
-        cells = self._json("board_cells.json")["modules"][f"\\{self._design.top}"]["num_cells_by_type"]
-        figures = {
-            figure: math.ceil(
-                sum(
-                    count * weight
-                    for pattern, weight in weights.items()
-                    for cell, count in cells.items()
-                    if fnmatchcase(cell, pattern)
-                )
-            )
-            for figure, weights in self.device.counted.items()
-        }
-        if self.device.packed:
-            flags = ["--pack-only", *self._arguments(self._files.constrained)]
-            used = self._nextpnr("board", "board_pack", flags)["utilization"]
-            figures |= {figure: used.get(cell, {}).get("used", 0) for figure, cell in self.device.packed.items()}
-        return Cost(**figures)
+        cells = self.runner.cells("board_cells.json", self._design.top)
+        return self.runner.area("board", "board_pack", self._arguments(self._files.constrained), cells)
 
     def route(self, seed: int) -> Route:
         _log.info("Placing and routing %s: seed %d", self._design.top, seed)
         flags = ["--seed", str(seed), "--freq", f"{self._design.clocking.hz / 1e6:.6f}", "--timing-allow-fail"]
         files = self._arguments(f"{self._files.constrained} {self._files.routed}")
-        report = self._nextpnr("board", f"seed_{seed}", [*flags, *files])
+        report = self.runner.nextpnr("board", f"seed_{seed}", [*flags, *files], self.cells)
         if not report["fmax"]:
             raise ToolError("nextpnr timed no path", remedy=f"Report it, with the logs in {self.work}.")
         mhz = min(clock["achieved"] for clock in report["fmax"].values())

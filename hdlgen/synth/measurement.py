@@ -8,7 +8,8 @@ from pathlib import Path
 from hdlgen.errors import InputError
 from hdlgen.plan.cost import Cost
 from hdlgen.plan.targets import Target
-from hdlgen.synth.flow import Flow, NoRoomError, Route
+from hdlgen.synth.flow import Flow, Route
+from hdlgen.synth.runner import NoRoomError
 
 MOST_SEEDS = 100
 

@@ -8,20 +8,25 @@ from typing import TYPE_CHECKING, Any
 from hdlgen.errors import UnmetError
 from hdlgen.findings import Finding
 from hdlgen.plan.cost import Cost
-from hdlgen.synth.flow import Flow, NoRoomError, Route
+from hdlgen.synth.flow import Flow, Route
 from hdlgen.synth.measurement import Measurement, measure_flow
 from hdlgen.synth.netlist import netlist_sources
-from hdlgen.synth.verdicts import area_findings, clock_findings, fit_advice, quoted_mhz
+from hdlgen.synth.runner import NoRoomError
+from hdlgen.synth.verdicts import (
+    HOPELESS_TIMES,
+    NEAR_MISS,
+    area_findings,
+    clock_findings,
+    fit_advice,
+    quoted_mhz,
+    times_the_logic,
+)
 
 if TYPE_CHECKING:
     from hdlgen.core import Core
 
 _log = logging.getLogger(__name__)
-# Seeds differ by about a tenth, so a miss within that gets more of them.
-_NEAR_MISS = 0.88
 _EXTRA_SEEDS = 4
-# Yosys would spend many minutes on a core so far past the part, only to confirm it.
-_HOPELESS_TIMES = 4
 _LEAST_NETLIST_CLOCKS = 30_000
 # Clocks times cells: about a minute of Verilator.
 _MOST_NETLIST_WORK = 1_000_000_000
@@ -86,8 +91,8 @@ def synthesise(core: "Core", folder: Path | str, *, seeds: int = 1, netlist: boo
 
 def _refuse_hopeless(core: "Core") -> None:
     target, cost = core.target, core.cost
-    times = max(cost.luts / target.capacity.luts, cost.flip_flops / target.capacity.flip_flops)
-    if times > _HOPELESS_TIMES:
+    times = times_the_logic(target, cost)
+    if times > HOPELESS_TIMES:
         problem = f"the core does not fit {target.name}: it is estimated at {times:.0f} times the part's logic"
         raise UnmetError(problem, key="target", remedy=fit_advice(target, cost))
 
@@ -95,7 +100,7 @@ def _refuse_hopeless(core: "Core") -> None:
 def _retry_near_miss(flow: Flow, measured: Measurement, wanted_mhz: float) -> Measurement:
     routes: list[Route] = list(measured.routes)
     for seed in range(len(routes) + 1, len(routes) + 1 + _EXTRA_SEEDS):
-        if not _NEAR_MISS * wanted_mhz <= max((route.mhz for route in routes), default=0) < wanted_mhz:
+        if not NEAR_MISS * wanted_mhz <= max((route.mhz for route in routes), default=0) < wanted_mhz:
             break
         try:
             routes.append(flow.route(seed))

@@ -6,31 +6,45 @@ from hdlgen.plan.targets import TARGETS, Target
 from hdlgen.synth.devices import DEVICES
 from hdlgen.synth.measurement import Measurement
 
+# Seeds differ by about a tenth, so a clock rate within this share of the one wanted gets more of them.
+NEAR_MISS = 0.88
+# Yosys would spend many minutes on a core so far past the part, only to confirm it.
+HOPELESS_TIMES = 4
 
-def _labels(target: Target) -> dict[str, str]:
-    return {
+
+def times_the_logic(target: Target, area: Cost) -> float:
+    return max(area.luts / target.capacity.luts, area.flip_flops / target.capacity.flip_flops)
+
+
+def resources(target: Target, area: Cost) -> list[tuple[str, float, float]]:
+    """Each resource's name, how much is used, and how much there is."""
+    names = {
         "luts": "logic cells" if target.family == "ice40" else "LUTs",
         "flip_flops": "flip-flops",
         "multipliers": "hard multipliers",
         "rams": "block RAMs",
     }
+    return [(name, getattr(area, figure), getattr(target.capacity, figure)) for figure, name in names.items()]
+
+
+def resource_findings(target: Target, area: Cost) -> list[Finding]:
+    return [
+        Finding(name, f"{used:,.0f}", f"≤ {room:,.0f}", used <= room) for name, used, room in resources(target, area)
+    ]
 
 
 def capacity_warning(target: Target, estimate: Cost) -> str:
     """What to say of a core that is estimated not to fit; nothing if it should, or if no part is meant."""
     if target.name == "generic" or target.fits(estimate):
         return ""
-    figures = [(getattr(estimate, at), getattr(target.capacity, at), label) for at, label in _labels(target).items()]
-    over = " and ".join(f"{used:,.0f} {label} of {room:,.0f}" for used, room, label in figures if used > room)
+    figures = resources(target, estimate)
+    over = " and ".join(f"{used:,.0f} {label} of {room:,.0f}" for label, used, room in figures if used > room)
     advice = fit_advice(target, estimate)
     return f"The core may not fit the {DEVICES[target.name].part}: it is estimated at {over}. {advice}"
 
 
 def area_findings(target: Target, measured: Measurement) -> list[Finding]:
-    findings = [Finding("part", DEVICES[target.name].part)]
-    for figure, label in _labels(target).items():
-        used, room = getattr(measured.area, figure), getattr(target.capacity, figure)
-        findings.append(Finding(label, f"{used:,.0f}", f"≤ {room:,.0f}", used <= room))
+    findings = [Finding("part", DEVICES[target.name].part), *resource_findings(target, measured.area)]
     if measured.fits:
         return findings
     if target.fits(measured.area):
