@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import sigmf
 import soundfile
 
 from hdlgen import InputError
@@ -93,6 +94,11 @@ def slowly(path):
         return read_or_refuse(path)
 
 
+def as_text(numbers):
+    """So that NaN equals itself. Adding zero drops the sign of -0.0."""
+    return repr((numbers.ravel() + 0).tolist())
+
+
 def by_another_reader(path):
     if path.suffix == ".npy":
         with warnings.catch_warnings(action="ignore"):
@@ -102,6 +108,9 @@ def by_another_reader(path):
         return np.frombuffer(path.read_bytes(), "<f4")
     if path.suffix in (".wav", ".rf64"):
         return soundfile.read(path)[0]
+    if path.suffix == ".sigmf-meta":
+        # Damage may turn one true type into another.
+        return sigmf.fromfile(path).read_samples() if b'"ri16_le"' not in path.read_bytes() else LEVELS
     return slowly(path) if path.suffix in (".csv", ".txt") else LEVELS
 
 
@@ -122,7 +131,7 @@ def test_a_damaged_file(tmp_path, monkeypatch, caplog, ending, batch):
         outcomes.add(rows is None)
         if rows is not None and not any(record.levelno >= logging.WARNING for record in caplog.records):
             with np.errstate(invalid="ignore"):
-                assert repr(rows.ravel().tolist()) == repr(by_another_reader(path).ravel().tolist()), data
+                assert as_text(rows) == as_text(by_another_reader(path)), data
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 30e6
