@@ -13,11 +13,10 @@ from hdlgen.files.coefficients.statement import Statement
 from hdlgen.fixed.formats import Range
 from hdlgen.fixed.iir.structures import centres, structures_of
 from hdlgen.spec.wording import offer, quoted
-from hdlgen.stages.iir.stage import RecursiveStage
 
 if TYPE_CHECKING:
     from hdlgen.core import Core
-    from hdlgen.stages.base import Stage
+    from hdlgen.stages.base import Design, Stage
 
 COEFFICIENT_FORMATS = ("coe", "mif", "mem", "c", "csv")
 
@@ -70,9 +69,7 @@ def _tables(stage: Stage, name: str, title: str) -> Iterator[_Table]:
         yield _sections(facts["sos"], f"{name}_real", f"{title} real part")
         yield _sections(facts["sos_imag"], f"{name}_imag", f"{title} imaginary part")
     elif "sos" in facts:
-        yield _sections(
-            facts["sos"], name, title, _structures(stage.design) if isinstance(stage.design, RecursiveStage) else ()
-        )
+        yield _sections(facts["sos"], name, title, _structures(stage.design))
     elif reals := facts.get("tap_sets") or facts.get("branches") or ("taps" in facts and [facts["taps"]]):
         imaginary = facts.get("tap_sets_imag") or ("taps_imag" in facts and [facts["taps_imag"]])
         rows = [part for pair in zip(reals, imaginary, strict=True) for part in pair] if imaginary else reals
@@ -89,8 +86,13 @@ def _sections(sos: Sequence[Sequence[float]], name: str, title: str, structures:
     return _Table(name, f"{title}: b0 b1 b2 a0 a1 a2 of each section", rows, statement)
 
 
-def _structures(design: RecursiveStage) -> tuple[str, ...]:
+def _structures(design: Design) -> tuple[str, ...]:
     """Empty where the sections alone would lead to the same."""
+    # Imported late, since it brings scipy.signal.
+    from hdlgen.stages.iir.stage import RecursiveStage
+
+    if not isinstance(design, RecursiveStage):
+        return ()
     (sections,), built = design.chains, structures_of(design.network)
     return () if centres(sections, built) == centres(sections, "auto") else built
 
