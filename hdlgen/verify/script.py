@@ -106,7 +106,13 @@ class Script:
         return self
 
     def scenario(
-        self, name: str, sink: SinkPattern = ALWAYS_READY, *, paced: bool = False, period: Sequence[int] = ()
+        self,
+        name: str,
+        sink: SinkPattern = ALWAYS_READY,
+        *,
+        paced: bool = False,
+        period: Sequence[int] = (),
+        repeats: bool = False,
     ) -> scenario.Scenario:
         pattern = sink if self._ports.backpressure else ALWAYS_READY
         return scenario.Scenario(
@@ -118,6 +124,7 @@ class Script:
             clocks=round(self._clocks * (1 if pattern is ALWAYS_READY else 2)),
             paced=paced,
             period=period,
+            repeats=repeats,
         )
 
     def _owed(self, values: Integers, changes: Sequence[Change]) -> tuple[str, int]:

@@ -57,11 +57,12 @@ class Searches:
         if count < 2:
             return
         script, signals = self._script().timed(), self._short_signals()
+        script.play(signals[0])
         for number in range(count):
             phase = number % cycle if count >= cycle else int(number * _GOLDEN % 1 * cycle)
             words, delay = divmod(phase, pace)
             script.play(self._pick(signals), cut=(self._opening + int(words), int(delay)))
-        yield script.play(signals[0]).scenario("reset at every phase")
+        yield script.play(signals[0]).scenario("reset at every phase", repeats=True)
 
     def _resets_under_stalls(self, clocks: float) -> Iterator[Scenario]:
         """With queues full or draining, while clearing, and while a frame that ended early is being filled."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from .interface import Bus, Interface
 from .log import Log, read_log
 from .scenario import Scenario
-from .timing import Measure, late_start, measure
+from .timing import Measure, measure, trace_of_reset
 
 _FAULTS = {
     "unknown": "a tready or m_axis_tvalid is unknown (X)",
@@ -40,7 +40,7 @@ def judge(interface: Interface, scenario: Scenario, folder: Path, number: int, c
     log = read_log(folder, number)
     if log is None:
         return Outcome(scenario.name, "the scenario never ran to its end", Log())
-    fault = _first_fault(interface, scenario, log, compare) or late_start(interface, log)
+    fault = _first_fault(interface, scenario, log, compare) or trace_of_reset(interface, scenario, log)
     return Outcome(scenario.name, fault, log, () if fault else measure(interface, scenario, log))
 
 

@@ -55,7 +55,7 @@ class Scenario:
 
     A `paced` input must never wait. Input offered flat out has a `period`: its pattern repeats after so many
     input words, and so many output words; a third figure is the clocks by which one that never quite repeats may
-    stray. `clocks` is a rough length.
+    stray. `clocks` is a rough length. In one that `repeats`, the traffic is the same after every reset.
     """
 
     name: str
@@ -66,6 +66,7 @@ class Scenario:
     clocks: int
     paced: bool = False
     period: Sequence[int] = ()
+    repeats: bool = False
 
     def write_commands(self, folder: Path, number: int) -> None:
         for suffix, commands in (("script", self.script), ("sink", self.sink), ("packets", self.packets)):

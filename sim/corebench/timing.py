@@ -32,15 +32,21 @@ def measure(interface: Interface, scenario: Scenario, log: Log) -> tuple[Measure
     )
 
 
-def late_start(interface: Interface, log: Log) -> str:
-    """What is wrong if, after any reset of a timed scenario but its first, a word waited longer than clearing takes."""
-    for number, reset in enumerate(log.resets[1:], start=2):
-        first = bisect_right(log.took, reset)
-        if first == len(log.took) or not log.waited[first] or bisect_left(log.resets, log.took[first]) > number:
-            continue
-        if (clocks := log.took[first] - reset - 1) > interface.clear_clocks:
-            return f"after reset {number}, s_axis_tready is low for {clocks} clocks, not {interface.clear_clocks}"
+def trace_of_reset(interface: Interface, scenario: Scenario, log: Log) -> str:
+    """How the timing after a mid-stream reset differs from a fresh core's, if it does. It needs a timed scenario."""
+    ends = [*log.resets[1:], log.clocks + 1]
+    took = [_since(log.took, reset, end) for reset, end in zip(log.resets, ends, strict=True)]
+    for number, (reset, clocks) in enumerate(zip(log.resets[1:], took[1:], strict=True), start=2):
+        if clocks and log.waited[bisect_right(log.took, reset)] and (low := clocks[0] - 1) > interface.clear_clocks:
+            return f"after reset {number}, s_axis_tready is low for {low} clocks, not {interface.clear_clocks}"
+        for word, (clock, usual) in enumerate(zip(clocks, took[0], strict=False) if scenario.repeats else ()):
+            if clock != usual:
+                return f"after reset {number}, input word {word} is taken on clock {clock}, but on {usual} at first"
     return ""
+
+
+def _since(clocks: list[int], reset: int, end: int) -> list[int]:
+    return [clock - reset for clock in clocks[bisect_right(clocks, reset) : bisect_left(clocks, end)]]
 
 
 def _throughput(interface: Interface, scenario: Scenario, log: Log) -> Measure:

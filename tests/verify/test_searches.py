@@ -68,6 +68,15 @@ def test_every_bit_counts_in_a_tie(rounding):
             r"after reset \d+, s_axis_tready is low for 1 clocks, not 0",
         ),
         (
+            "reset at every phase",
+            {
+                "wire room = !m_axis_tvalid || m_axis_tready": "reg owing = 0; "
+                "wire room = !(owing && place == 1) && (!m_axis_tvalid || m_axis_tready)",
+                CLEAR: CLEAR + " if (clear) owing <= m_axis_tvalid === 1; else if (place == 1) owing <= 0;",
+            },
+            r"after reset 3, input word 1 is taken on clock 3, but on 2 at first",
+        ),
+        (
             "resets under stalls",
             {"place, filling}": "place}", "reg filling": "reg filling = 0"},
             r"after reset \d+",
