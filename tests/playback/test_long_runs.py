@@ -27,9 +27,8 @@ def files():
     return {name: Path(name).read_bytes() for name in os.listdir() if name.startswith(("out", "."))}
 
 
-@pytest.mark.parametrize(
-    "ending", [pytest.param(each, marks=pytest.mark.slow if each == "csv" else ()) for each in ENDINGS]
-)
+# Tracing each number of a text file takes too long; benchmarks/recordings.py measures that.
+@pytest.mark.parametrize("ending", [each for each in ENDINGS if each != "csv"])
 def test_memory_does_not_follow_the_length(play, ending):
     noise(2_000_000).tofile("in.s16")
     noise(10).tofile("short.s16")
