@@ -17,6 +17,9 @@ from hdlgen.synth.tools import YOSYS
 # Some ten times what a busy two-core machine takes.
 _ROUTER_SECONDS = 900
 _ROUTER_SECONDS_PER_CELL = 0.5
+# Yosys 0.71's newer writer for ABC9 now and then leaves an input of a carry cell undefined.
+_ABC_CONFLICT = "Driver-driver conflict for $abc"
+_OLDER_ABC_WRITER = "scratchpad -set abc9.xaiger 1"
 _NO_ROOM = re.compile(r"unable to (place|find)|failed to (expand|place|route|find a route)|routing design failed", re.I)
 
 
@@ -52,8 +55,17 @@ class Runner:
 
     def yosys(self, name: str, steps: list[str], reading: str = "") -> None:
         reads = [f"read_verilog {reading} {source}" for source in self._sources]
-        self.write(f"{name}.ys", "\n".join([*reads, *steps, ""]))
-        # That warning is the only sign that `synth_ice40 -dsp` has deleted a multiplier.
+        try:
+            self._run_script(name, [*reads, *steps])
+        except ToolError:
+            log = self.work / f"{name}.log"
+            if not log.exists() or _ABC_CONFLICT not in log.read_text(encoding="utf-8", errors="replace"):
+                raise
+            self._run_script(name, [_OLDER_ABC_WRITER, *reads, *steps])
+
+    def _run_script(self, name: str, script: list[str]) -> None:
+        self.write(f"{name}.ys", "\n".join([*script, ""]))
+        # That warning is the only sign that `synth_ice40 -dsp` has deleted a multiplier, or ABC9 an inverter.
         YOSYS.run(["-q", "-e", "Driver-driver", "-l", f"{name}.log", "-s", f"{name}.ys"], self.work)
 
     def nextpnr(self, design: str, name: str, flags: list[str], cells: Mapping[str, int]) -> dict[str, Any]:
