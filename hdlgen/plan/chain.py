@@ -46,10 +46,20 @@ class ChainPlan:
 
     @cached_property
     def latency(self) -> int:
-        clocks = np.zeros(_horizon(self.blocks), np.int64)
-        for segment in self.segments:
-            clocks = _play(segment.blocks, clocks)[1] + (segment.queue.latency if segment.queue else 0)
+        words = 1
+        while not len(clocks := self._first_outputs(words)):
+            words *= 4
         return int(clocks[0])
+
+    def _first_outputs(self, words: int) -> Clocks:
+        """By true timings: a stand-in would fill a later block's frame too soon."""
+        clocks = np.zeros(words, np.int64)
+        for segment in self.segments:
+            for block in segment.blocks:
+                timing = block.timing.opening(len(clocks)) if block.timing.opening else block.timing
+                clocks = timing.outputs(timing.takes(clocks))[1]
+            clocks = clocks + (segment.queue.latency if segment.queue else 0)
+        return clocks
 
     @property
     def cost(self) -> Cost:

@@ -4,8 +4,8 @@ A block's input is a true stream. Its output is pushed: `o.valid` lasts one cloc
 `o.ready` is only a permit to start more work, so words still come after it falls; the chain makes room for them.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Protocol
@@ -31,6 +31,7 @@ class Timing:
     `clear_clocks`: after reset, `awake` rises and input is taken from this many clocks on.
     `long_run`: the true (clocks per input, ratio) of a block whose period is too long to list. That listed is then a
     stand-in that starts alike and gives at least as many words in any span, so queues that suit it are safe.
+    `opening`: for such a block, the true timing of at least so many first words.
     """
 
     gaps: tuple[int, ...]
@@ -38,6 +39,7 @@ class Timing:
     overrun: int | None = None
     clear_clocks: int = 0
     long_run: tuple[Fraction, Fraction] | None = None
+    opening: "Callable[[int], Timing] | None" = field(default=None, compare=False)
 
     @classmethod
     def pipeline(cls, latency: int, *, gap: int = 1, clear_clocks: int = 0) -> "Timing":

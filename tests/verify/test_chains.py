@@ -1,8 +1,10 @@
 """Faults that showed only where kinds were mixed."""
 
+import numpy as np
 import pytest
 
 from tests.hardware import assert_verified
+from tests.random_specs import polyphase
 
 SLOW = {"kind": "cic", "decimate": 3, "order": 1}
 FFT = {"kind": "fft", "size": 4}
@@ -31,3 +33,26 @@ TOP = {"sample_rate": 1000, "input": {"bits": 6}}
 def test_the_latency_of_frames_of_several_channels_that_come_slowly(stage):
     clock = {"clock": 30_000} if stage.get("architecture") == "in_place" else {}
     assert_verified(TOP | clock | {"channels": 3, "stage": [SLOW, stage]})
+
+
+def farrow(up, down):
+    stage = {"kind": "resample", "method": "farrow", "output_rate": up, "passband": 0.03 * down}
+    return stage | {"attenuation_db": 25, "ripple_db": 1}
+
+
+def test_the_latency_of_frames_behind_a_ratio_that_a_simple_one_stands_in_for():
+    stages = [farrow(10_001, 10_000), FFT | {"size": 64}]
+    core = assert_verified(TOP | {"sample_rate": 10_000, "clock": 30_003, "stage": stages})
+    assert core.input_block == 1
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["frames behind", "frames before"])
+def test_frames_that_take_hours_to_line_up_do_not_make_the_stimuli_as_long(order):
+    stages = [farrow(2**31 - 1, 2**30 + 3), FFT][::order]
+    core = assert_verified(TOP | {"sample_rate": 2**30 + 3, "ports": {"input_tlast": True}, "stage": stages})
+    assert max(core.ends.input_frame, core.ends.output_frame) > 1 << 30
+
+
+def test_rate_changes_that_cancel_raise_no_false_alarm_about_the_response():
+    core = assert_verified(polyphase.spec(np.random.default_rng(54)))
+    assert core.cascade.up > core.up

@@ -1,6 +1,6 @@
 """The block that makes a resampler's rate change: it drops or repeats words, and says where each output lies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -32,17 +32,26 @@ class RetimerPlan:
     @cached_property
     def timing(self) -> Timing:
         """The period listed is that of the nearest simple ratio above, which has at least as many words in any span."""
-        ratio, turns, gap = self.ratio, self.turns, self.gap
+        ratio = self.ratio
         listed = min(Fraction(ceil(ratio * count), count) for count in range(1, _LONGEST_LISTED_PERIOD + 1))
+        timing = self._listing(listed, listed.denominator)
+        if listed == ratio:
+            return timing
+        return replace(timing, long_run=(self.gap * max(ratio, Fraction(1)), ratio), opening=self._opening)
+
+    def _opening(self, words: int) -> Timing:
+        return self._listing(self.ratio, words // self.turns + 1)
+
+    def _listing(self, ratio: Fraction, instants: int) -> Timing:
+        turns, gap = self.turns, self.gap
         gaps: list[int] = []
         gives: list[tuple[int, int]] = []
-        for before, after in pairwise(ceil(listed * count) for count in range(listed.denominator + 1)):
+        for before, after in pairwise(ceil(ratio * count) for count in range(instants + 1)):
             repeats = max(after - before - 1, 0) * turns
             gives += [(len(gaps) + turn, 1) for turn in range(turns)] * (after > before)
             gaps += [gap] * (turns - 1) + [gap * (1 + repeats)]
             gives += [(len(gaps) - 1, 1 + gap * later) for later in range(1, repeats + 1)]
-        long_run = None if listed == ratio else (gap * max(ratio, Fraction(1)), ratio)
-        return Timing(tuple(gaps), tuple(gives), long_run=long_run)
+        return Timing(tuple(gaps), tuple(gives))
 
     @property
     def cost(self) -> Cost:
