@@ -116,8 +116,9 @@ class Tool:
 
     def _start(self, arguments: Sequence[str], work: Path, stack: ExitStack) -> "subprocess.Popen[str]":
         # A killed tool leaves its temporary files, so it gets a folder that we remove.
-        scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="tmp-", dir=work, ignore_cleanup_errors=True))
-        env = os.environ | {"TMPDIR": os.path.abspath(scratch)}
+        scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="hdlgen-", ignore_cleanup_errors=True))
+        # The PyPI builds take every path for UTF-8, whatever the locale.
+        env = os.environ | {"TMPDIR": scratch, "PYTHONUTF8": "1"}
         if cache := env.get("YOWASP_CACHE_DIR"):
             env["YOWASP_CACHE_DIR"] = os.path.abspath(cache)
         streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}

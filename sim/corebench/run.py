@@ -47,7 +47,7 @@ def run_scenarios(
     if under_cocotb:
         (work / "manifest.json").write_text(json.dumps(manifest))
         (work / VECTORS).write_bytes(pack(scenarios, level=0))
-        said = _simulate(command, work, _cocotb_environment(), clocks)
+        said = _simulate(command, work, _cocotb_environment(work), clocks)
     else:
         said = _simulate([*command, f"+scenarios={len(scenarios)}"], work, None, clocks)
     if waves and (work / "waves.vcd").exists():
@@ -75,7 +75,7 @@ def _explained(outcome: Outcome, passed: bool, said: str) -> Outcome:
     return outcome
 
 
-def _cocotb_environment() -> dict[str, str]:
+def _cocotb_environment(work: Path) -> dict[str, str]:
     """What cocotb's runner would set. The runner itself needs make, and exits the process when under pytest."""
     import find_libpython
     from cocotb_tools import config
@@ -86,7 +86,7 @@ def _cocotb_environment() -> dict[str, str]:
     inherited = {name: value for name, value in os.environ.items() if not name.startswith(("COCOTB_", "PYTEST_"))}
     return inherited | {
         "PATH": os.pathsep.join([os.environ.get("PATH", ""), str(config.libs_dir)]),
-        "PYTHONPATH": os.pathsep.join([str(HERE.parent), *map(os.path.abspath, sys.path)]),
+        "PYTHONPATH": os.pathsep.join([_importable_bench(work), *map(os.path.abspath, sys.path)]),
         "PYGPI_PYTHON_BIN": sys.executable,
         "GPI_USERS": f"{libpython};{_entry_point()}",
         "TOPLEVEL_LANG": "verilog",
@@ -96,6 +96,14 @@ def _cocotb_environment() -> dict[str, str]:
         "COCOTB_TRUST_INERTIAL_WRITES": "1",
         "COCOTB_REWRITE_ASSERTION_FILES": "",
     }
+
+
+def _importable_bench(work: Path) -> str:
+    """PYTHONPATH has no way to quote its separator."""
+    if os.pathsep not in str(HERE):
+        return str(HERE.parent)
+    shutil.copytree(HERE, work / HERE.name)
+    return os.curdir
 
 
 def _entry_point() -> str:
