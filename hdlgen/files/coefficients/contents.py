@@ -13,6 +13,7 @@ Cell = TypeVar("Cell")
 
 MOST_NUMBERS = 1 << 19
 MOST_ARRAYS = 1024
+C_COMMENT = r"/\*(?s:.*?)(?:\*/|(?P<unclosed>\Z))|//.*"
 # Far past any coefficient, and far enough inside a double that scaling one cannot overflow.
 _WIDEST_INTEGER = 400
 
@@ -109,5 +110,14 @@ def picked(rows: Sequence[Sequence[Cell]], options: Options, headings: Sequence[
 
 
 def blanked(text: str, comments: str) -> str:
-    """Without what the pattern matches, but with every line where it was."""
-    return re.sub(comments, lambda found: " " + "\n" * found[0].count("\n"), text, flags=re.MULTILINE)
+    """Without what the pattern matches, but with every line where it was. A group named `unclosed` is a fault."""
+
+    def blank(found: re.Match[str]) -> str:
+        if found.lastgroup == "unclosed":
+            line = text.count("\n", 0, found.start()) + 1
+            raise InputError(
+                f"line {line}: a comment never closes", remedy="Close it, or check that the file is whole."
+            )
+        return " " + "\n" * found[0].count("\n")
+
+    return re.sub(comments, blank, text, flags=re.MULTILINE)

@@ -10,7 +10,8 @@ from typing import Literal
 
 from hdlgen.errors import InputError
 from hdlgen.files.coefficients import coe, fcf, gnuradio, intel_hex, matlab, mif
-from hdlgen.files.coefficients.contents import MOST_NUMBERS, Array, Contents, Options, too_many_numbers
+from hdlgen.files.coefficients.arithmetic import refuse_hidden_arithmetic
+from hdlgen.files.coefficients.contents import MOST_NUMBERS, Array, Contents, Options, blanked, too_many_numbers
 from hdlgen.files.coefficients.listing import MEMORY_SUFFIXES, read_listing
 from hdlgen.files.coefficients.numpy_files import read_npy, read_npz
 from hdlgen.files.coefficients.plain.cells import TYPOGRAPHY
@@ -35,6 +36,7 @@ _BY_SIGNATURE: tuple[tuple[str, Reader], ...] = (
 )
 _BY_SUFFIX: dict[str, Reader] = {".coe": coe.read_coe, ".fcf": fcf.read_fcf}
 _PLAIN_KEYS = ("decimal_mark", "column", "row")
+_MATLAB_BLOCK_COMMENT = r"^[ \t]*%\{$(?s:.*?)(?:^[ \t]*%\}$|(?P<unclosed>\Z))"
 
 
 def read_contents(path: Path, options: Options, shape: Shape) -> tuple[Contents, Statement | None]:
@@ -99,6 +101,8 @@ def _from_text(text: str, suffix: str, options: Options, shape: Shape) -> Conten
         return reader(text, options)
     if suffix in MEMORY_SUFFIXES and (listing := read_listing(text, suffix, options)):
         return listing
+    text = blanked(text, _MATLAB_BLOCK_COMMENT)
+    refuse_hidden_arithmetic(text)
     octave = _has_line(text, matlab.OCTAVE_SIGNATURE)
     fault = InputError("nothing in it has a name or a width", remedy="Give the path alone.")
     if not options.given("name", *WORD_KEYS) and not (octave and text.count("# name:") > 1):

@@ -3,13 +3,13 @@
 import re
 
 from hdlgen.errors import InputError
-from hdlgen.files.coefficients.contents import Contents, Options, add_key, blanked, picked
+from hdlgen.files.coefficients.contents import C_COMMENT, Contents, Options, add_key, blanked, picked
 from hdlgen.files.coefficients.words import PREFIXED, WORD_KEYS, Word, read_words
 from hdlgen.files.numbers import parse_number
 
 MEMORY_SUFFIXES = (".mem", ".hex", ".mif")
 
-_COMMENT = r"/\*(?s:.*?)(?:\*/|\Z)|//.*|(?<!\S)(?:#(?!N/A|[A-Z/0]+[!?])|--|%).*|^[ \t]*;.*|^sep=.$"
+_COMMENT = C_COMMENT + r"|(?<!\S)(?:#(?!N/A|[A-Z/0]+[!?])|--|%).*|^[ \t]*;.*|^sep=.$"
 _BARE = re.compile(r"[+-]?[0-9a-fA-F][0-9a-fA-F_]*")
 _INDEXED = re.compile(r"\s*(?:[\w ]{1,60}[\[(] *([0-9]{1,9}) *[\])] *<?=|([0-9a-fA-F]{1,9}) *:)(.*)")
 _ADDRESS = re.compile(r"@([0-9a-fA-F]{1,16})")

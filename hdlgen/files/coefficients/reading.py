@@ -10,6 +10,7 @@ from hdlgen.files.coefficients.contents import Array, Contents, Options
 from hdlgen.files.coefficients.formats import Shape, read_contents
 from hdlgen.files.coefficients.statement import Statement
 from hdlgen.files.coefficients.words import WORD_KEYS
+from hdlgen.wording import counted
 
 _FORMAT_KEYS = (*WORD_KEYS, "byte_order", "decimal_mark")
 
@@ -46,7 +47,7 @@ def read_recursive(path: Path, options: Options) -> Reading:
         array = _stated(contents, statement, options)
         contents = replace(contents, arrays={"": array})
     found, array, name = choosing.recursive(contents, options)
-    count = f"{len(found.sos)} section{'s' * (len(found.sos) > 1)}" if found.sos else "a numerator and a denominator"
+    count = counted(len(found.sos), "section") if found.sos else "a numerator and a denominator"
     note = _note(contents, array, name, count + ", used as they are" * bool(statement))
     return Reading(note, recursive=found, exact=bool(statement), structures=statement.structures if statement else ())
 
@@ -97,9 +98,7 @@ def _stated_taps(array: Array, statement: Statement, options: Options, *, severa
         raise InputError("it holds a recursive filter", remedy='Give it as `sos` in a stage of kind "iir".')
     if several != (statement.sets > 1) or options.sets not in (None, statement.sets):
         key = "tap_sets" if statement.sets > 1 else "taps"
-        raise InputError(
-            f"it holds {statement.sets} set{'s' * (statement.sets > 1)}", remedy=f"Give it alone, as `{key}`."
-        )
+        raise InputError(f"it holds {counted(statement.sets, 'set')}", remedy=f"Give it alone, as `{key}`.")
     rows, parts = array.rows, statement.parts
     return [TapList(*rows[start : start + parts]) for start in range(0, len(rows), parts)]
 

@@ -5,20 +5,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from hdlgen.errors import InputError
-from hdlgen.files.coefficients.contents import Array, Contents, Options, blanked
+from hdlgen.files.coefficients.arithmetic import FINAL_VALUES, made_from
+from hdlgen.files.coefficients.contents import C_COMMENT, Array, Contents, Options, add_key, blanked
 from hdlgen.files.coefficients.listing import hdl_literals
 from hdlgen.files.coefficients.plain.cells import joined_complex
 from hdlgen.files.coefficients.words import PREFIXED, WORD_KEYS, Word, read_decimal, read_words, refuse_wrapped
 from hdlgen.files.numbers import UNSIGNED
 
-_COMMENT = r"/\*(?s:.*?)(?:\*/|\Z)|//.*|#(?!N/A|[A-Z/0]+[!?]).*|(?<![\d.])%.*|(?<!\S)--(?![\d.]).*"
+_COMMENT = C_COMMENT + r"|#(?!N/A|[A-Z/0]+[!?]).*|(?<![\d.])%.*|(?<!\S)--(?![\d.]).*"
 _CAST = (
     r"\( ?(?:const )?(?:u?int\w*|short|long|float\w*|double|q\d+_t|real\d*_T) ?\)|\bnp\.(?:float|int|complex)\d+(?=\()"
 )
-_ASSIGNMENT = re.compile(r"(?:(?<![=!<>])=(?![=>])|(?<=\") ?:)\s*(?:[\w.]{0,20}array\(\s*|c(?=\()|')?")
+_ASSIGNMENT = re.compile(r"(?:(?<![=!<>])=(?![=>])|(?<=<<|>>)=|(?<=\") ?:)\s*(?:[\w.]{0,20}array\(\s*|c(?=\()|')?")
 _SCALAR = re.compile(rf"([+-]?{UNSIGNED})[fF]? *(?=[;,}}\n]|\Z)")
 _TOKEN = re.compile(r"[\[\]{}();,\n]|[^\s\[\]{}();,]+")
-_AFTER = re.compile(r"(?:\s*, *dtype ?= ?[\w.\"']+)? *\)? *(?:\.?')? *(?:[;,}\n]|\Z)")
+_AFTER = re.compile(r"(?:\s*, *dtype ?= ?[\w.\"']+)? *\)? *(?:\.?')? *(?:[;}]|[,\n](?!\s*\.?[*/^+-])|\Z)")
 _SIZED = re.compile(r"\bu?int(8|16|32|64)_[tT]\b|\bq(7|15|31|63)_t\b|\b(short)\b|\[ *(\d{1,3}) *: *0 *\] *[A-Za-z_]")
 _DEEPEST = 4
 
@@ -64,8 +65,12 @@ def read_source(text: str, options: Options, *, any_length: bool = False) -> Con
         except InputError as error:
             array = error
         contents.add(declaration.name, array)
+    for name, result in () if options.name else made_from(text).items():
+        if isinstance(given := contents.arrays.get(name), Array) and len(given.flat) > 1:
+            remedy = f"{FINAL_VALUES} Or is {name} the filter? " + add_key(f'name = "{name}"')
+            contents.arrays[name] = InputError(f"{result} is computed from {name}", remedy=remedy)
     for name in computed & contents.arrays.keys():
-        contents.arrays[name] = InputError(f"{name} is also computed", remedy="Save its final values as a list.")
+        contents.arrays[name] = InputError(f"{name} is also computed", remedy=FINAL_VALUES)
     return contents if lists else None
 
 
@@ -76,13 +81,13 @@ def _assignments(text: str) -> Iterator[tuple[_Declaration, list[list[Word]] | I
         left = text[max(at, found.start() - 200) : found.start()].rstrip().removesuffix(":")
         declaration = _Declaration(re.split(r"[;\n{}]", left.rstrip())[-1])
         line, at = line + text.count("\n", at, found.end()), found.end()
-        if left.endswith(("*", "/", "+", "-")):
+        if left.endswith(("*", "/", "+", "-", "<<", ">>")):
             yield declaration, None
         elif text.startswith(("[", "{", "("), at) and re.match(r"[\s\[{(']*[-+.\d]", text[at : at + 400]):
             rows, end = _literal(text, at, line)
             if not _AFTER.match(text, end):
                 problem = f"line {line}: there is arithmetic round {declaration.name or 'the list'}"
-                yield declaration, InputError(problem, remedy="Save its final values as a list.")
+                yield declaration, InputError(problem, remedy=FINAL_VALUES)
             elif declaration.name:
                 yield declaration, rows
             line, at = line + text.count("\n", at, end), end
