@@ -7,7 +7,7 @@ from hdlgen.errors import InputError, located
 from hdlgen.plan.cost import Cost
 from hdlgen.plan.targets import TARGETS
 from hdlgen.spec.boards import Board
-from hdlgen.spec.wording import listed, quoted
+from hdlgen.wording import listed, quoted
 
 
 @dataclass(frozen=True)

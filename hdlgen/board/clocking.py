@@ -8,7 +8,7 @@ from hdlgen.board.chips import Chip
 from hdlgen.errors import UnmetError
 from hdlgen.spec.boards import Board
 from hdlgen.spec.units import format_frequency
-from hdlgen.spec.wording import listed
+from hdlgen.wording import listed
 
 # How far the true clock may lie from the spec's.
 TOLERANCE = 0.01

@@ -8,8 +8,8 @@ from hdlgen.plan.cost import Cost
 from hdlgen.plan.targets import TARGETS, Target
 from hdlgen.spec import Spec
 from hdlgen.spec.boards import Board, all_boards
-from hdlgen.spec.wording import listed, quoted
 from hdlgen.synth.verdicts import resources
+from hdlgen.wording import listed, quoted
 
 
 def completed(spec: Spec, target: str, clock: float) -> Spec:

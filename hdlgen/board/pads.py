@@ -7,7 +7,7 @@ from typing import Any
 
 from hdlgen.errors import InputError, located
 from hdlgen.spec.boards import Board
-from hdlgen.spec.wording import quoted
+from hdlgen.wording import quoted
 
 CONSTRAINT_FILES = {"ice40": "pins.pcf", "ecp5": "pins.lpf", "gowin": "pins.cst"}
 # A floating line would look like a start bit.

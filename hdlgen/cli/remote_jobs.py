@@ -13,10 +13,10 @@ from typing import Any
 from hdlgen.cli.jobs import Job, Steps
 from hdlgen.cli.progress import showing_progress
 from hdlgen.errors import HdlgenError
-from hdlgen.explore.changes import from_text
 from hdlgen.export import write_report
 from hdlgen.export.folder import install
 from hdlgen.export.ledger import LEDGER, read_ledger
+from hdlgen.spec.loading import from_text
 from hdlgen.workers import Pool
 from hdlgen.workers.pool import portable
 

@@ -36,13 +36,6 @@ def changed(spec: Spec, changes: Changes) -> Spec:
     return load(keys)
 
 
-def from_text(text: str, source: str = "") -> Spec:
-    """The spec whose `as_toml` this is. `source` is the name of its file, for messages."""
-    spec = load(tomllib.loads(text))
-    spec._source = source
-    return spec
-
-
 def described(changes: Changes, *, one_stage: bool) -> str:
     """With no space inside a change, so that a table folds only between them."""
     spelt = partial(json.dumps, ensure_ascii=False, default=str, separators=(",", "="))

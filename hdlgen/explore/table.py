@@ -12,8 +12,8 @@ from hdlgen.explore.points import Point, Status
 from hdlgen.explore.quality import FIGURES, compare
 from hdlgen.explore.sweep import Sweep
 from hdlgen.plan.cost import CELLS_PER_MULTIPLIER, CELLS_PER_RAM
-from hdlgen.spec.wording import listed
 from hdlgen.synth.devices import DEVICES
+from hdlgen.wording import listed
 
 _AREA = f"LUTs or FFs, whichever are more, plus {CELLS_PER_MULTIPLIER} for a multiplier and {CELLS_PER_RAM} for a RAM"
 

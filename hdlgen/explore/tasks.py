@@ -15,9 +15,9 @@ from typing import TYPE_CHECKING, Any
 
 import hdlgen
 from hdlgen.errors import ToolError
-from hdlgen.explore.changes import from_text
 from hdlgen.explore.points import Draft, Routed
 from hdlgen.explore.quality import quality_of
+from hdlgen.spec.loading import from_text
 from hdlgen.synth.devices import DEVICES
 from hdlgen.synth.tools import YOSYS, Tool
 

@@ -11,7 +11,7 @@ from hdlgen.errors import InputError
 from hdlgen.explore.changes import KEY, Changes, changed, stage_key
 from hdlgen.spec import Spec
 from hdlgen.spec.table import Table
-from hdlgen.spec.wording import closest, quoted
+from hdlgen.wording import closest, quoted
 
 MOST_COMBINATIONS = 256
 _FORM = "Write KEY=a,b,c, such as --vary multipliers=1,2,none or --vary output.bits=12,16."

@@ -12,7 +12,7 @@ from hdlgen.errors import InputError
 from hdlgen.files.coefficients.statement import Statement
 from hdlgen.fixed.formats import Range
 from hdlgen.fixed.iir.structures import centres, structures_of
-from hdlgen.spec.wording import offer, quoted
+from hdlgen.wording import offer, quoted
 
 if TYPE_CHECKING:
     from hdlgen.core import Core

@@ -8,15 +8,16 @@ from hdlgen.errors import InputError
 from hdlgen.limits import MAX_DESIGNED_TAPS, MAX_TAPS
 from hdlgen.spec.fields import (
     EDGES_SCHEMA,
+    Beta,
     CoefficientBits,
     Decibels,
+    Effort,
     Frac,
     SignedFrequency,
     is_list,
     plain,
     read_edge,
     read_edges,
-    real,
     takes,
     whole,
 )
@@ -52,14 +53,14 @@ class ShifterKeys(StageKeys):
     length: Annotated[int, whole(2, MAX_TAPS)] | None = None
     passband: OneSidedBand | None = None
     image_rejection_db: Decibels | None = None
-    beta: Annotated[float, real(0, 50)] | None = None
+    beta: Beta | None = None
     zero: SignedFrequency | None = None
     taps: Taps | None = None
     coefficient_bits: CoefficientBits | None = None
     coefficient_frac: Frac | None = None
     multipliers: Multipliers = "auto"
     architecture: Literal["auto", "transposed", "direct"] = "auto"
-    effort: Annotated[float, real(0, 1000, above=True)] = 1.0
+    effort: Effort = 1.0
 
     @property
     def tolerance_key(self) -> str | None:

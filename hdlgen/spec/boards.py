@@ -15,7 +15,7 @@ from hdlgen.spec.loading import parse_toml
 from hdlgen.spec.messages import explain
 from hdlgen.spec.root import TargetName
 from hdlgen.spec.table import Table
-from hdlgen.spec.wording import offer, quoted
+from hdlgen.wording import offer, quoted
 
 
 def _spelt(pattern: str, example: str) -> PlainValidator:

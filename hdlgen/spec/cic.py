@@ -18,9 +18,9 @@ from hdlgen.spec.fields import (
     takes,
     whole,
 )
+from hdlgen.spec.rates import MAX_FACTOR
 from hdlgen.spec.table import StageKeys
 
-MAX_FACTOR = 65_536
 MAX_ORDER = 12
 MAX_DELAY = 256
 

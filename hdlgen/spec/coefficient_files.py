@@ -16,7 +16,7 @@ from hdlgen.limits import MAX_COEFFICIENT_BITS
 from hdlgen.spec.file_keys import CoefficientFile, file_keys, names_a_file
 from hdlgen.spec.messages import explain
 from hdlgen.spec.table import StageKeys
-from hdlgen.spec.wording import quoted
+from hdlgen.wording import quoted
 
 _LONGEST_PATH = 300
 # What TOML makes of the backslash in "filters\taps.txt".

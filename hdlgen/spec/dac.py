@@ -3,14 +3,14 @@
 from typing import Annotated, Literal
 
 from hdlgen.errors import InputError
-from hdlgen.spec.cic import MAX_FACTOR
 from hdlgen.spec.fields import Decibels, Frequency, whole
+from hdlgen.spec.rates import Factor
 from hdlgen.spec.table import StageKeys, edge_frequencies
 
 
 class DacKeys(StageKeys):
     kind: str = "dac"
-    factor: Annotated[int, whole(1, MAX_FACTOR)] = 1
+    factor: Factor = 1
     hold: Literal["zero_order", "linear"] = "zero_order"
     passband: Frequency | None = None
     ripple_db: Decibels = 0.1

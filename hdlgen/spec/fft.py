@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from hdlgen.errors import InputError
 from hdlgen.spec.fft_size import FftSize
-from hdlgen.spec.fields import Flag, real, whole
+from hdlgen.spec.fields import Beta, Flag, whole
 from hdlgen.spec.fir import Window
 from hdlgen.spec.table import StageKeys
 from hdlgen.spec.taps import TapKeys
@@ -33,7 +33,7 @@ class FftKeys(FrameKeys):
     order: Order = "natural"
     input_order: Order = "natural"
     window: Window | None = None
-    beta: Annotated[float, real(0, 50)] | None = None
+    beta: Beta | None = None
     scaling: Literal["fixed", "block"] = "fixed"
     guard_bits: Annotated[int, whole(0, _MOST_GUARD_BITS)] = 0
 

@@ -9,9 +9,10 @@ from typing import Annotated, Any, Literal, TypeVar, cast
 from pydantic import PlainValidator
 
 from hdlgen.errors import InputError
+from hdlgen.files.numbers import parse_number
 from hdlgen.limits import MAX_COEFFICIENT_BITS
 from hdlgen.spec.units import DECIBELS_PATTERN, FREQUENCY_PATTERN, parse_decibels, parse_frequency
-from hdlgen.spec.wording import closest, listed, offer, quoted
+from hdlgen.wording import closest, listed, offer, quoted
 
 Item = TypeVar("Item")
 Reader = TypeVar("Reader", bound=Callable[..., Any])
@@ -74,6 +75,16 @@ def read_number(value: Any) -> float:
     if not -1e300 < value < 1e300:
         raise InputError(f"{quoted(value)} is not a usable number", remedy="Write a finite number.")
     return float(value)
+
+
+def read_complex(value: Any) -> float | complex:
+    """TOML has no complex numbers, so one may be text."""
+    value = plain(value)
+    if isinstance(value, str) and isinstance(number := parse_number(value.replace(" ", "")), complex):
+        value = number
+    if isinstance(value, complex):
+        return complex(read_number(value.real), read_number(value.imag))
+    return read_number(value)
 
 
 @takes({"type": "boolean"})
@@ -209,4 +220,6 @@ Decibels = Annotated[float, PlainValidator(read_decibels)]
 Gain = Annotated[float | Literal["any"], PlainValidator(read_gain)]
 Frac = Annotated[int, whole(-_MOST_FRAC, _MOST_FRAC)]
 CoefficientBits = Annotated[int, whole(2, MAX_COEFFICIENT_BITS)]
+Beta = Annotated[float, real(0, 50)]
+Effort = Annotated[float, real(0, 1000, above=True)]
 Response = Literal["lowpass", "highpass", "bandpass", "bandstop"]

@@ -11,7 +11,7 @@ from hdlgen.errors import InputError
 from hdlgen.limits import MAX_TAP_SETS, MAX_TAPS
 from hdlgen.spec.fields import is_list, plain, reader_of, schema_of, takes, whole
 from hdlgen.spec.table import StageKeys, Table
-from hdlgen.spec.wording import quoted
+from hdlgen.wording import quoted
 
 FILE_KEYS = ("taps", "taps_imag", "tap_sets", "sos", "b", "a")
 

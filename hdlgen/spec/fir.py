@@ -5,7 +5,7 @@ from typing import Annotated, Literal, get_args
 from hdlgen.errors import InputError
 from hdlgen.limits import MAX_DESIGNED_TAPS, MAX_TAPS
 from hdlgen.spec.fft_size import FftSize
-from hdlgen.spec.fields import Edges, Gain, Response, real, whole
+from hdlgen.spec.fields import Beta, Edges, Effort, Gain, Response, whole
 from hdlgen.spec.masks import EDGE_KEYS, ShapeKeys
 from hdlgen.spec.taps import TapKeys
 
@@ -28,12 +28,12 @@ class FirKeys(ShapeKeys, TapKeys):
     method: Literal[Method, Overlap] | None = None
     fft_size: FftSize | None = None
     window: Window | None = None
-    beta: Annotated[float, real(0, 50)] | None = None
+    beta: Beta | None = None
     symmetry: Literal["even", "odd"] | None = None
     nyquist: Annotated[int, whole(2, MAX_DESIGNED_TAPS)] | None = None
     phase: Literal["linear", "minimum"] = "linear"
     gain: Gain = 1.0
-    effort: Annotated[float, real(0, 1000, above=True)] = 1.0
+    effort: Effort = 1.0
     multipliers: Multipliers = "auto"
     architecture: Literal["auto", "transposed", "direct"] = "auto"
 

@@ -19,7 +19,7 @@ from hdlgen.spec.radio import DownconvertKeys, EnvelopeKeys, MixKeys, SsbKeys, U
 from hdlgen.spec.rates import DecimateKeys, InterpolateKeys, ResampleKeys
 from hdlgen.spec.sample_hold import SampleHoldKeys
 from hdlgen.spec.table import StageKeys
-from hdlgen.spec.wording import offer, quoted
+from hdlgen.wording import offer, quoted
 
 # Each name is also that of its module in hdlgen/stages.
 KINDS: dict[str, type[StageKeys]] = {

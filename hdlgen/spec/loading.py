@@ -15,7 +15,7 @@ from hdlgen.limits import MAX_SPEC_BYTES
 from hdlgen.spec.messages import explain
 from hdlgen.spec.names import read_name
 from hdlgen.spec.root import Spec
-from hdlgen.spec.wording import quoted
+from hdlgen.wording import quoted
 
 # Common slips, each with its remedy. The first that matches the faulty line is offered.
 _SLIPS = (
@@ -46,6 +46,13 @@ def load(source: str | PathLike[str] | Mapping[str, Any]) -> Spec:
         if "name" not in keys:
             spec = spec.model_copy(update={"name": _named_after(path)})
     spec._source = path.name
+    return spec
+
+
+def from_text(text: str, source: str = "") -> Spec:
+    """The spec whose `as_toml` this is. `source` is the name of its file, for messages."""
+    spec = load(tomllib.loads(text))
+    spec._source = source
     return spec
 
 

@@ -9,7 +9,7 @@ from hdlgen.errors import InputError
 from hdlgen.spec.fields import Decibels, Edge, Edges, Response, real
 from hdlgen.spec.table import StageKeys, Table, edge_frequencies
 from hdlgen.spec.units import format_frequency
-from hdlgen.spec.wording import listed
+from hdlgen.wording import listed
 
 EDGE_KEYS = ("passband", "stopband", "ripple_db", "attenuation_db")
 _MOST_BANDS = 256

@@ -9,7 +9,7 @@ from hdlgen.errors import InputError
 from hdlgen.spec.kinds import KINDS
 from hdlgen.spec.root import InputKeys, OutputKeys, PortKeys, Spec
 from hdlgen.spec.table import Table, UnknownKeyError
-from hdlgen.spec.wording import closest, listed, offer, quoted
+from hdlgen.wording import closest, listed, offer, quoted
 
 # What other filter tools call our keys.
 _SYNONYMS = {

@@ -5,7 +5,7 @@ from typing import Any
 
 from hdlgen.errors import InputError
 from hdlgen.spec.fields import takes
-from hdlgen.spec.wording import quoted
+from hdlgen.wording import quoted
 
 _LONGEST = 100
 

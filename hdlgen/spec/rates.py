@@ -8,7 +8,7 @@ from hdlgen.errors import InputError
 from hdlgen.spec.fields import Flag, Frequency, is_list, list_of, plain, read_each, reader_of, schema_of, takes, whole
 from hdlgen.spec.fir import FirKeys, Method
 from hdlgen.spec.masks import EDGE_KEYS
-from hdlgen.spec.wording import quoted
+from hdlgen.wording import quoted
 
 MAX_FACTOR = 65_536
 MAX_SPLIT = 16

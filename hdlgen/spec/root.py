@@ -11,7 +11,7 @@ from hdlgen.spec.fields import Flag, Frac, Frequency, is_list, whole
 from hdlgen.spec.kinds import read_stage
 from hdlgen.spec.names import read_name
 from hdlgen.spec.table import StageKeys, Table, edge_frequencies
-from hdlgen.spec.wording import quoted
+from hdlgen.wording import quoted
 
 TargetName = Literal["generic", "hx8k", "up5k", "ecp5", "xc7", "gowin"]
 

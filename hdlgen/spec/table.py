@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, PrivateAttr, model_validator
 from hdlgen.errors import InputError
 from hdlgen.limits import MAX_SAMPLE_BITS
 from hdlgen.spec.fields import Frac, whole
-from hdlgen.spec.wording import quoted
+from hdlgen.wording import quoted
 
 
 class UnknownKeyError(InputError):

@@ -6,7 +6,6 @@ from typing import Annotated, Any, Literal
 from pydantic import PlainValidator
 
 from hdlgen.errors import InputError
-from hdlgen.files.numbers import parse_number
 from hdlgen.limits import MAX_COEFFICIENT_BITS, MAX_TAP_SETS, MAX_TAPS
 from hdlgen.spec.fields import (
     COMPLEX_SCHEMA,
@@ -15,13 +14,13 @@ from hdlgen.spec.fields import (
     is_list,
     list_of,
     plain,
+    read_complex,
     read_each,
-    read_number,
     takes,
 )
 from hdlgen.spec.file_keys import FILE_SCHEMAS
 from hdlgen.spec.table import StageKeys
-from hdlgen.spec.wording import quoted
+from hdlgen.wording import quoted
 
 TapValues = tuple[int, ...] | tuple[float, ...] | tuple[complex, ...]
 
@@ -40,13 +39,8 @@ def read_tap_list(value: Any) -> TapValues:
 
 
 def _read_tap(value: Any) -> int | float | complex:
-    value = plain(value)
-    if isinstance(value, str) and isinstance(number := parse_number(value.replace(" ", "")), complex):
-        value = number
-    if isinstance(value, complex):
-        return complex(read_number(value.real), read_number(value.imag))
-    real = read_number(value)
-    return value if isinstance(value, int) else real
+    number = read_complex(value := plain(value))
+    return value if isinstance(value, int) else number
 
 
 def _alike(lists: Iterable[tuple[Any, ...]]) -> tuple[TapValues, ...]:

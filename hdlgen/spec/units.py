@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 
 from hdlgen.errors import InputError
-from hdlgen.spec.wording import quoted
+from hdlgen.wording import quoted
 
 _NUMBER = r"[+-]?(?:(?:\d{1,3}(?:[ _']\d{3})+|\d+)(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,3})?"
 _PER_SECOND = r"(?:s|sa|samp|samples?)(?: ?/ ?| per )s(?:ec(?:ond)?)?"

@@ -6,7 +6,6 @@ from typing import Annotated, Any, Literal
 from pydantic import PlainValidator
 
 from hdlgen.errors import InputError
-from hdlgen.files.numbers import parse_number
 from hdlgen.spec.fields import (
     COMPLEX_SCHEMA,
     NUMBER_SCHEMA,
@@ -15,6 +14,7 @@ from hdlgen.spec.fields import (
     is_list,
     list_of,
     plain,
+    read_complex,
     read_each,
     read_number,
     real,
@@ -22,7 +22,7 @@ from hdlgen.spec.fields import (
 )
 from hdlgen.spec.file_keys import FILE_SCHEMAS
 from hdlgen.spec.table import Table
-from hdlgen.spec.wording import quoted
+from hdlgen.wording import counted, quoted
 
 MAX_SECTIONS = 32
 MAX_POLES = 2 * MAX_SECTIONS
@@ -37,7 +37,7 @@ def _read_list(value: Any, least: int, most: int, what: str) -> Any:
         raise InputError(f"{quoted(value)} is not a list", remedy=f"Write a list of {what}.")
     if not least <= len(value) <= most:
         count = str(most) if least == most else f"from {least} to {most}"
-        raise InputError(f"it has {len(value):,} item{'s' * (len(value) != 1)}", remedy=f"Give {count} {what}.")
+        raise InputError(f"it has {counted(len(value), 'item')}", remedy=f"Give {count} {what}.")
     return value
 
 
@@ -75,12 +75,7 @@ def _read_sos(value: Any) -> tuple[tuple[float, ...], ...]:
 
 
 def _read_root(value: Any) -> complex | float:
-    value = plain(value)
-    if isinstance(value, str) and isinstance(number := parse_number(value.replace(" ", "")), complex):
-        value = number
-    root = (
-        complex(read_number(value.real), read_number(value.imag)) if isinstance(value, complex) else read_number(value)
-    )
+    root = read_complex(value)
     return root if root.imag else root.real
 
 

@@ -24,7 +24,7 @@ from hdlgen.spec.fir import Multipliers
 from hdlgen.spec.iir.coefficients import MAX_POLES, MAX_SECTIONS, Analog, DigitalPolynomial, Rows, Section
 from hdlgen.spec.masks import ShapeKeys
 from hdlgen.spec.table import edge_frequencies
-from hdlgen.spec.wording import offer, quoted
+from hdlgen.wording import offer, quoted
 
 Method = Literal["butterworth", "chebyshev1", "chebyshev2", "elliptic", "bessel"]
 Transform = Literal["bilinear", "impulse_invariance", "step_invariance", "forward_difference", "backward_difference"]
