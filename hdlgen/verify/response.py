@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from hdlgen.findings import Finding
 from hdlgen.fixed.samples import Samples
+from hdlgen.verify.pinned import inner_steps
 from hdlgen.verify.tones import Complexes, Probe
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ def measure_response(core: "Core", probe: Probe, output: Samples) -> Measurement
     busy = min(np.linalg.norm(probe.spectrum[1:]), probe.values.astype(np.float64).std()) >= _BUSY_STEPS
     noiselike = busy and core.spec.output.rounding not in ("toward_zero", "half_away")
     allowance = _allowance(probe, error, step) + (0.0 if noiselike else step) + _folded_input_noise(core, probe)
+    allowance += inner_steps(core) / 2
     return Measurement(probe.hz, probe.response + error[probe.bins] / probe.drive, allowance / np.abs(probe.drive))
 
 

@@ -13,6 +13,7 @@ from hdlgen.design.mask import decibels
 from hdlgen.findings import Finding
 from hdlgen.fixed.samples import Integers, Samples, integer_type
 from hdlgen.model.codes import encode
+from hdlgen.verify.pinned import clips_inside, inner_steps
 from hdlgen.verify.response import Measurement, Reals
 from hdlgen.verify.stimuli import Stimuli
 from hdlgen.verify.tones import Complexes
@@ -51,16 +52,20 @@ def make_sweep(core: "Core", stimuli: Stimuli) -> Sweep | str:
     hz = np.unique(strong[np.linspace(len(strong) / 8, len(strong) - 1, 4 + stimuli.effort.outputs // 64).astype(int)])
     steps = 2.0 ** (core.output.frac - core.input.decoded.frac)
     height = min(0.45 * (source.high - source.low), 0.4 * core.output.range.high / (steps * strength.max()))
-    if not core.output.signed or min(height, height * steps * strength.max()) < _FEWEST_STEPS:
-        return "its ends have too few signed steps for a tone"
     hold = core.memory + math.ceil(max(stimuli.effort.outputs, 32) * core.down / core.up)
     index = np.arange(stimuli.blocks(len(hz) * hold * core.channels)) // core.channels
-    wave = height * np.exp(2j * np.pi * hz[np.minimum(index // hold, len(hz) - 1)] / core.sample_rate * index)
-    parts = np.column_stack([wave.real, wave.imag][: core.input.parts]) + (0 if source.signed else height)
-    values = np.vectorize(round, otypes=[object])(parts).astype(integer_type(source.signed_bits))
+    wave = np.exp(2j * np.pi * hz[np.minimum(index // hold, len(hz) - 1)] / core.sample_rate * index)
+    shape = np.column_stack([wave.real, wave.imag][: core.input.parts]) + (0 if source.signed else 1)
+    while True:
+        if not core.output.signed or min(height, height * steps * strength.max()) < _FEWEST_STEPS:
+            return "its ends have too few signed steps for a tone"
+        values = np.vectorize(round, otypes=[object])(height * shape).astype(integer_type(source.signed_bits))
+        if not clips_inside(core, encode(values, core.input)):
+            break
+        height /= 2
     multiples = np.setdiff1d(np.arange(-(span // 2), span - span // 2), [0]) * core.sample_rate
     images = np.abs(core.response(np.add.outer(multiples, hz))).sum(axis=0).max(initial=0)
-    rounding = (2 + 2 * steps * strength.max()) / (height * steps)
+    rounding = (2 + 2 * steps * strength.max() + inner_steps(core)) / (height * steps)
     leakage = _UNSEEN_IMAGES * images + rounding + 1e-9
     return Sweep(encode(values, core.input), hz, core.response(hz), hold, height * steps, float(leakage))
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from hdlgen.fixed.formats import Format
 from hdlgen.fixed.samples import Integers, integer_type
+from hdlgen.verify.pinned import clips_inside
 from hdlgen.verify.stimuli import Stimuli
 
 if TYPE_CHECKING:
@@ -59,7 +60,9 @@ def make_probe(core: "Core", stimuli: Stimuli) -> Probe | str:
         spectrum = grid.predict(period, tones)
         survived = np.abs(grid.drive(period, tones)).min() > 1e-4 * grid.steps
         if survived and _fits(np.fft.ifft(spectrum, norm="forward") + grid.output_zero, core.output):
-            return _probe(core, stimuli, grid, tones, period, spectrum)
+            probe = _probe(core, stimuli, grid, tones, period, spectrum)
+            if not clips_inside(core, probe.values):
+                return probe
     return "no steady input keeps the output in range"
 
 

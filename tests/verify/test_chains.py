@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from tests.hardware import assert_verified
+from hdlgen.verify import verify_quickly
+from tests.hardware import assert_verified, build
 from tests.random_specs import polyphase
 
 SLOW = {"kind": "cic", "decimate": 3, "order": 1}
@@ -56,3 +57,19 @@ def test_frames_that_take_hours_to_line_up_do_not_make_the_stimuli_as_long(order
 def test_rate_changes_that_cancel_raise_no_false_alarm_about_the_response():
     core = assert_verified(polyphase.spec(np.random.default_rng(54)))
     assert core.cascade.up > core.up
+
+
+@pytest.mark.parametrize(
+    ("pinned", "last"),
+    [
+        ({"output_bits": 10, "output_frac": 11}, {"kind": "fir", "taps": [-5, 89, -56]}),
+        ({"output_frac": 5}, {"kind": "fir", "taps": [-5, 89, -56]}),
+        ({"output_bits": 7, "output_frac": 9}, farrow(10_001, 10_000)),
+    ],
+    ids=["narrow", "coarse", "before a sweep"],
+)
+def test_a_pinned_format_between_stages_raises_no_false_alarm_about_the_response(pinned, last):
+    first = {"kind": "fir", "taps": [3, -1, 7]} | pinned
+    found = verify_quickly(build({"sample_rate": 10_000, "input": {"bits": 14}, "stage": [first, last]}))
+    assert found.ok, found.findings
+    assert found.response
