@@ -169,9 +169,18 @@ class Script:
         self._changed[control.name] = change.value
         if control.words is None:
             self._send_until(change.at // self._core.input.lanes)
+            self._idle_first()
             self._set_levels()
         else:
             self._send_packet(control.name, list(control.words(change.value)), change.at)
+
+    def _idle_first(self) -> None:
+        """Spend an odd gap before the next command, so that a level also changes with its very word."""
+        if self._sent < len(self._words):
+            count = self._words[self._sent, 1:5]
+            if (gap := int.from_bytes(count.tobytes())) % 2:
+                self._command(Source.IDLE, gap)
+                count[:] = 0
 
     def _send_packet(self, control: str, packet: Sequence[int], at: int) -> None:
         """The packet runs alongside the samples, and only its last word waits for those before `at`."""

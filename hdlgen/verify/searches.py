@@ -134,7 +134,7 @@ class Searches:
         if not (length := min(self._length(clocks / 2), self._stimuli.blocks(2000))):
             return
         random, block = self._random, self._core.input_block
-        count = min(64 if control.live else 12, length // block // 4 + 1)
+        count = min(128 if control.live else 12, length // block // 4 + 1)
         changes = [
             Change(block * at, control.name, int.from_bytes(random.bytes(control.bits)) % (1 << control.bits))
             for at in sorted(random.choice(length // block, count, replace=False).tolist())

@@ -59,6 +59,15 @@ def test_every_bit_counts_in_a_tie(rounding):
         ("varied signals", {"now * scale": "now * scale + (now == 77 && past[0])"}, "output sample"),
         ("random values of scale", {"now * scale": "now * (scale == 4 ? 0 : scale)"}, "output sample"),
         (
+            "random values of scale",
+            {
+                "now * scale": "now * (idle ? early : scale)",
+                "integer n;": "integer n; reg [2:0] early; reg idle; "
+                "always @(posedge clk) {early, idle} <= {scale, !s_axis_tvalid && !rst};",
+            },
+            "output sample",
+        ),
+        (
             "resets under stalls",
             {
                 "wire room = !m_axis_tvalid || m_axis_tready": "reg full = 0; "
