@@ -1,0 +1,1 @@
+"""Proofs of the stream rules, with SymbiYosys: `make prove`."""
