@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from math import ceil, floor
 from typing import TYPE_CHECKING
 
@@ -20,7 +21,7 @@ _FORMATS = {
     "gowin": ("sdc",),
 }
 # nextpnr counts picoseconds in 32 bits, which a slower clock's period would come close to overflowing.
-_SLOWEST_HZ = 1000
+_SLOWEST_HZ = Fraction(1000)
 
 
 def constraint_files(core: Core) -> dict[str, str]:
