@@ -24,10 +24,12 @@ Scenario: TypeAlias = scenario.Scenario
 _TELLING_OUTPUTS = 30
 # On a slow core the searches take this much of what the other scenarios do.
 _SEARCH_SHARE = 0.15
+# The scenarios come to some fifty periods, which past this many samples in each would take gigabytes.
+_LONGEST_FULL_PERIOD = 1 << 18
 
 
 class Suite:
-    """`trials` holds the core's own trials, by the names of their scenarios."""
+    """`trials` holds the core's own trials, by the names of their scenarios. If `abridged`, there is one scenario."""
 
     def __init__(self, core: "Core", effort: Effort) -> None:
         self._core = core
@@ -35,15 +37,29 @@ class Suite:
         self.ports = interface.Interface.of(self._manifest)
         self.stimuli = Stimuli(core, self.ports, effort)
         self._random = self.stimuli.random
+        self.abridged = self.stimuli.period * max(core.up / core.down, 1) > _LONGEST_FULL_PERIOD
         self.trials: dict[str, Trial] = {}
-        for number, trial in enumerate(core.trials(), start=1):
+        for number, trial in enumerate(() if self.abridged else core.trials(), start=1):
             self.trials[f"trial {number}, {trial.name}"] = trial
 
     def scenarios(self) -> list[Scenario]:
         """Controls come last: if their scenario fails halfway, a stream keeps its value through every later reset."""
+        if self.abridged:
+            return [self._one_period()]
         fixed = [*self._signals(), *self._flow(), *self._frames()]
         controls = [*self._controls(stalls=False), *self._controls(stalls=True)]
         return [*fixed, *self._searches(sum(played.clocks for played in fixed + controls)), *controls]
+
+    def _one_period(self) -> Scenario:
+        """Or as many as the core's memory spans, if those are few enough: a filter's first output shows little."""
+        stimuli = self.stimuli
+        affordable = 8 * _LONGEST_FULL_PERIOD * min(self._core.down / self._core.up, 1)
+        periods = max(int(min(stimuli.span + stimuli.period, affordable) // stimuli.period), 1)
+        loud = stimuli.extremes(stimuli.blocks(min(stimuli.period, 64)))
+        script = self._script()
+        if len(loud) < stimuli.period:
+            script.play(loud, cut=(self._words(loud), 0))
+        return script.play(stimuli.noise(periods * stimuli.period)).scenario("noise under stalls", self._random_sink())
 
     def _searches(self, other_clocks: int) -> list[Scenario]:
         if not (least := self.stimuli.effort.search_clocks):
@@ -56,6 +72,8 @@ class Suite:
     def short_run(self) -> list[Scenario]:
         """Full scale, stalls and a reset within the effort's `clocks`, for Verilog that is slow to simulate."""
         stimuli = self.stimuli
+        if self.abridged:
+            return [self._one_period()]
         length = stimuli.length(slowdown=4)
         loud = stimuli.extremes(stimuli.blocks(length / 4))
         values = np.concatenate([stimuli.noise(length), stimuli.extremes(stimuli.blocks(length / 2))])

@@ -122,7 +122,8 @@ def check_sources(
 
 def _examine(core: "Core", effort: Effort, play: Player) -> Verification:
     suite = Suite(core, effort)
-    probe = (make_probe if core.cascade.periodic else make_sweep)(core, suite.stimuli) if core.linear else None
+    probed = core.linear and not suite.abridged
+    probe = (make_probe if core.cascade.periodic else make_sweep)(core, suite.stimuli) if probed else None
     tones = [suite.plain(_TONES, probe.values)] if isinstance(probe, Probe | Sweep) else []
     # The tones must come before any change of a control.
     scenarios = suite.scenarios()
@@ -133,6 +134,9 @@ def _examine(core: "Core", effort: Effort, play: Player) -> Verification:
     for name, trial in suite.trials.items():
         if trial.judge and name in sound:
             findings += trial.judge(output_samples(sound[name], core.output, suite.ports))
+    if suite.abridged:
+        left_out = "timing, controls and the response were not checked"
+        findings.append(Finding("coverage", f"the core repeats so seldom that one scenario was played: {left_out}"))
     response = None
     if isinstance(probe, str):
         findings.append(Finding("measured response", f"not measured: {probe}"))
