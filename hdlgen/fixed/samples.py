@@ -1,10 +1,14 @@
 """Runs of integer samples, and the run-time changes that go with them."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from math import inf
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from hdlgen.errors import InputError
 
 # int64, or Python integers (dtype object) where int64 could overflow.
 Integers = NDArray[Any]
@@ -35,3 +39,10 @@ class Change:
     at: int
     control: str
     value: Any
+
+    def level(self, remedy: str, most: float = inf) -> int:
+        """`value` as what a port holds: a whole number from 0 to `most`."""
+        with suppress(TypeError, ValueError, OverflowError):
+            if self.value == (whole := int(self.value)) and 0 <= whole <= most:
+                return whole
+        raise InputError(f"{self.control} cannot hold {self.value!r}", key="changes", remedy=remedy)

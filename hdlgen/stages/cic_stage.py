@@ -7,7 +7,7 @@ from functools import cached_property
 from math import inf
 
 from hdlgen.design.cic import boxcar_response
-from hdlgen.errors import HdlgenError, InputError, UnmetError
+from hdlgen.errors import HdlgenError, UnmetError
 from hdlgen.findings import Control, Finding
 from hdlgen.fixed.cic import CicFilter, CicWords
 from hdlgen.fixed.formats import Format
@@ -198,14 +198,8 @@ class CicStage(Design):
 
 
 def _settings(changes: Sequence[Change], cic: CicFilter) -> list[tuple[int, int]]:
-    return [_setting(each, cic) for each in changes if each.control == FACTOR_PORT and cic.adjustable]
-
-
-def _setting(change: Change, cic: CicFilter) -> tuple[int, int]:
-    if change.value not in range(1 << factor_bits(cic)):
-        remedy = f"Give a factor from {cic.factors[0]} to {cic.factors[-1]}."
-        raise InputError(f"{FACTOR_PORT} cannot hold {change.value!r}", key="changes", remedy=remedy)
-    return change.at, int(change.value)
+    remedy, most = f"Give a factor from {cic.factors[0]} to {cic.factors[-1]}.", (1 << factor_bits(cic)) - 1
+    return [(each.at, each.level(remedy, most)) for each in changes if each.control == FACTOR_PORT and cic.adjustable]
 
 
 def _following(setting: Setting, stage: Stage) -> Setting:

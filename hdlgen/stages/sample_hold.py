@@ -40,7 +40,7 @@ class HoldStage(Design):
         plan = HoldPlan(setting.range.bits, self.period, Columns(budget, source.parts))
 
         def stream(chunks: Iterable[Integers], changes: Sequence[Change]) -> Iterator[Samples]:
-            strobes = [(each.at, int(each.value) & 1) for each in changes if each.control == STROBE_PORT]
+            strobes = [(each.at, each.level("Give 0 or 1.") & 1) for each in changes if each.control == STROBE_PORT]
             if setting.first:
                 # Changes at one sample take no time. Further on, a decimator may have brought a real pulse to one.
                 strobes = list(dict(strobes).items())

@@ -36,7 +36,8 @@ class TapControls:
                 flat = self._checked(change.value)
                 switches.append((change.at, TapSet(flat[: self._fir.length], flat[self._fir.length :])))
             elif change.control == SET_PORT and len(sets) > 1:
-                switches.append((change.at, sets[min(int(change.value), len(sets) - 1)]))
+                number = change.level(f"Give a set's number, from 0 to {len(sets) - 1}.")
+                switches.append((change.at, sets[min(number, len(sets) - 1)]))
         return switches
 
     def pack(self, taps: Any) -> list[int]:
