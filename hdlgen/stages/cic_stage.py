@@ -4,13 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from math import inf
 
 from hdlgen.design.cic import boxcar_response
-from hdlgen.errors import HdlgenError, UnmetError
+from hdlgen.errors import UnmetError
 from hdlgen.findings import Control, Finding
 from hdlgen.fixed.cic import CicFilter, CicWords
-from hdlgen.fixed.formats import Format
 from hdlgen.fixed.narrowing import Wanted
 from hdlgen.fixed.samples import Change, Integers, Samples
 from hdlgen.fixed.taps import QuantisedTaps
@@ -19,11 +17,11 @@ from hdlgen.model.cic import cic_outputs_owed, run_cic
 from hdlgen.model.narrow import narrowed
 from hdlgen.plan.cic.factor import FACTOR_PORT, FactorPlan, factor_bits
 from hdlgen.plan.cic.filter import CicPlan, plan_cic
-from hdlgen.plan.cost import total
 from hdlgen.plan.fir.choice import FirOptions
 from hdlgen.plan.narrow import NarrowPlan
 from hdlgen.plan.timing import BlockPlan
-from hdlgen.stages.base import Complex, Design, Hertz, Place, Setting, Stage
+from hdlgen.stages.base import Complex, Design, Hertz, Setting, Stage
+from hdlgen.stages.common.estimates import cost_of
 from hdlgen.stages.fir_stage import FirStage
 from hdlgen.stages.headroom import headroom
 
@@ -65,15 +63,6 @@ class CicStage(Design):
 
     def response(self, hz: Hertz) -> Complex:
         return self.gain * boxcar_response(hz / (self.rate * self.up), self._length, self.order)
-
-    def estimate_cells(self, place: Place) -> float:
-        """Infinite where it cannot be built."""
-        source = Format(place.bits, place.bits - 1, complex=self.complex_input, lanes=place.budget.lanes)
-        setting = Setting(place.budget, source, source.range, Wanted(frac=place.output_bits + 1), first=False)
-        try:
-            return total(block.cost for block in self.realise(setting).blocks).cells
-        except HdlgenError:
-            return inf
 
     def realise(self, setting: Setting) -> Stage:
         if max(setting.budget.instants, setting.budget.after(self.ratio).instants) > 1:
@@ -203,7 +192,7 @@ def _settings(changes: Sequence[Change], cic: CicFilter) -> list[tuple[int, int]
 
 
 def _following(setting: Setting, stage: Stage) -> Setting:
-    budget = setting.budget.after(stage.design.ratio, total(block.cost for block in stage.blocks))
+    budget = setting.budget.after(stage.design.ratio, cost_of(stage))
     return Setting(budget, stage.output, stage.range, setting.wanted, first=False)
 
 

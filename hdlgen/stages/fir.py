@@ -10,8 +10,6 @@ from hdlgen.design.request import FirRequest
 from hdlgen.errors import InputError
 from hdlgen.fixed.adders.joint import design_multiplierless
 from hdlgen.fixed.fir import mirror_sign
-from hdlgen.fixed.formats import Format
-from hdlgen.fixed.narrowing import Wanted
 from hdlgen.fixed.quantise import design_quantised
 from hdlgen.fixed.quantise_given import quantise_given
 from hdlgen.fixed.taps import QuantisedTaps
@@ -19,13 +17,14 @@ from hdlgen.plan.fir.choice import FirOptions
 from hdlgen.plan.fir.estimate import folded_cells, graph_cells
 from hdlgen.spec.fir import FirKeys
 from hdlgen.spec.taps import TapValues
-from hdlgen.stages.base import Designed, Kind, Place, Setting
+from hdlgen.stages.base import Designed, Kind, Place
+from hdlgen.stages.common.estimates import likely_setting
 from hdlgen.stages.fir_stage import FirStage
 from hdlgen.stages.masks import mask_of
 
 _LEAST_RELOAD_BITS = 16
 # Unless `multipliers = "none"` or `effort` asks for the joint search, it is tried briefly and only where it is quick.
-_UNASKED_EFFORT = 0.05
+UNASKED_EFFORT = 0.05
 _LONGEST_UNASKED = 64
 
 
@@ -58,8 +57,7 @@ def one_filter(keys: FirKeys, place: Place, mask: Mask | None, up: int = 1, down
         if keys.reloadable:
             keys.refuse("reloadable", because="beside `tap_sets`")
         return replace(stage, sets=_quantise_sets(keys, keys.tap_sets))
-    bits = keys.coefficient_bits
-    stage = replace(stage, sets=(_quantise(keys, place, mask, stage, bits),))
+    stage = replace(stage, sets=(_quantise(keys, place, mask, stage, keys.coefficient_bits),))
     if keys.reloadable:
         return _reloadable(keys, place, mask, stage)
     if mask and not keys.overlaps and not keys.has_taps:
@@ -144,15 +142,14 @@ def jointly_designed(stage: FirStage, request: FirRequest, keys: FirKeys, place:
     asked = fewest or bool(keys.given("effort"))
     if request.method != "equiripple" or (not asked and stage.fir.length > _LONGEST_UNASKED):
         return stage
-    source = Format(place.bits, 0, complex=place.complex, lanes=place.budget.lanes)
-    setting = Setting(place.budget, source, source.range, Wanted(place.output_bits, 0), first=False)
+    setting = likely_setting(place)
     plain, _ = stage.plan(setting)
     if not plain.uses_graph:
         return stage
     taps = design_multiplierless(
         request,
         any_gain=keys.gain == "any",
-        effort=keys.effort * (1 if asked else _UNASKED_EFFORT),
+        effort=keys.effort * (1 if asked else UNASKED_EFFORT),
         bits=keys.coefficient_bits,
         frac=keys.coefficient_frac,
     )

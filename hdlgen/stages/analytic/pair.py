@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 from hdlgen.design.analytic import properties
 from hdlgen.design.analytic.search import Goal, deviation_for
@@ -14,11 +13,9 @@ from hdlgen.plan.fir.choice import FirOptions
 from hdlgen.spec.analytic import PairKeys
 from hdlgen.stages.analytic.shifter import ShifterDesigner, ShifterStage, band_text, goal_of
 from hdlgen.stages.base import Design, Designed, Place
+from hdlgen.stages.common.estimates import estimate_cells
 from hdlgen.stages.fir_stage import FirStage
 from hdlgen.wording import counted
-
-if TYPE_CHECKING:
-    from hdlgen.stages.iir.stage import RecursiveStage
 
 _WORTH_A_NOTE = 0.7
 _MOST_POINTS = 1 << 19
@@ -66,7 +63,7 @@ def _filter(keys: PairKeys, place: Place, goal: Goal, down: int) -> tuple[Design
     cells, rival_cells = designer.cells(stage), math.inf
     with suppress(UnmetError):
         rival = _all_pass(keys, place, goal)
-        rival_cells = rival.estimate_cells(place)
+        rival_cells = estimate_cells(rival, place)
         if keys.phase == "any" and rival_cells < cells:
             return rival, ()
     note = (
@@ -75,7 +72,7 @@ def _filter(keys: PairKeys, place: Place, goal: Goal, down: int) -> tuple[Design
     return stage, (note,) * (rival_cells < _WORTH_A_NOTE * cells)
 
 
-def _all_pass(keys: PairKeys, place: Place, goal: Goal) -> "RecursiveStage":
+def _all_pass(keys: PairKeys, place: Place, goal: Goal) -> Design:
     from hdlgen.stages.iir.allpass import design_allpass
 
     band = goal.low * place.rate / 2, goal.high * place.rate / 2

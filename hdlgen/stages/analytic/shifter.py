@@ -11,14 +11,14 @@ from hdlgen.design.analytic.search import Family, Goal, Taps, as_pair
 from hdlgen.design.mask import check_taps
 from hdlgen.errors import InputError, UnmetError
 from hdlgen.fixed import analytic as integers
-from hdlgen.fixed.formats import Format
-from hdlgen.fixed.narrowing import Wanted
 from hdlgen.fixed.quantise_given import quantise_given
 from hdlgen.fixed.tap_word import Word
 from hdlgen.fixed.taps import QuantisedTaps
 from hdlgen.plan.fir.choice import FirOptions, FirPlan
 from hdlgen.spec.analytic import ShifterKeys
-from hdlgen.stages.base import Place, Setting
+from hdlgen.stages.base import Place
+from hdlgen.stages.common.estimates import likely_setting
+from hdlgen.stages.fir import UNASKED_EFFORT
 from hdlgen.stages.fir_stage import FirStage
 from hdlgen.stages.rates.masks import hertz
 
@@ -26,7 +26,6 @@ from hdlgen.stages.rates.masks import hertz
 # allows.
 _DEFAULT_EDGE = 0.1
 _EDGE_TIMES_LENGTH = 2.7
-_UNASKED_EFFORT = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,10 +96,7 @@ class ShifterDesigner:
 
     def _plan(self, stage: ShifterStage) -> FirPlan:
         if stage not in self._plans:
-            place = self._place
-            source = Format(place.bits, 0, complex=place.complex, lanes=place.budget.lanes)
-            setting = Setting(place.budget, source, source.range, Wanted(place.output_bits, 0), first=False)
-            self._plans[stage] = stage.plan(setting)[0]
+            self._plans[stage] = stage.plan(likely_setting(self._place))[0]
         return self._plans[stage]
 
     def _family(self, method: str) -> Family:
@@ -135,7 +131,7 @@ class ShifterDesigner:
         keys = self._keys
         if family.method not in ("equiripple", "halfband") or not self._plan(stage).uses_graph:
             return stage
-        effort = keys.effort * (1 if keys.multipliers == "none" else _UNASKED_EFFORT)
+        effort = keys.effort * (1 if keys.multipliers == "none" else UNASKED_EFFORT)
         taps = integers.fewest_adders(family, stage.fir.length, self._word, effort)
         return stage if taps is None else min(stage, replace(stage, sets=(taps,)), key=self.cells)
 

@@ -1,22 +1,17 @@
 """Quantised sections as a stage: their word lengths, model and hardware."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from hdlgen.design.iir.sections import Sections
-from hdlgen.errors import UnmetError
 from hdlgen.findings import Finding
-from hdlgen.fixed.formats import Format
 from hdlgen.fixed.iir.gains import Gains, gains_of
 from hdlgen.fixed.iir.network import Network
 from hdlgen.fixed.iir.sizing import Sized, size
-from hdlgen.fixed.narrowing import Wanted
 from hdlgen.fixed.samples import Change, Integers, Samples
 from hdlgen.model.iir import run_network
 from hdlgen.model.narrow import narrowed
-from hdlgen.plan.cost import total
 from hdlgen.plan.iir.choice import IirOptions, IirPlan, plan_iir
 from hdlgen.plan.narrow import NarrowPlan
 from hdlgen.stages.base import Complex, Design, Hertz, Place, Setting, Stage
@@ -62,16 +57,6 @@ class RecursiveStage(Design):
     def _joined(self, chains: Sequence[Sections], hz: Hertz) -> Complex:
         real, *imaginary = (chain.response(2 * hz / self.place.rate) for chain in chains)
         return real + 1j * imaginary[0] if imaginary else real
-
-    def estimate_cells(self, place: Place) -> float:
-        """Infinite if it cannot be built there."""
-        source = Format(place.bits, place.bits - 1, complex=place.complex, lanes=place.budget.lanes)
-        wanted = Wanted(place.output_bits, place.output_bits - 1)
-        try:
-            stage = self.realise(Setting(place.budget, source, source.range, wanted, first=False))
-        except UnmetError:
-            return math.inf
-        return total(block.cost for block in stage.blocks).cells
 
     def realise(self, setting: Setting) -> Stage:
         budget, source, wanted = setting.budget, setting.input, setting.wanted

@@ -18,6 +18,7 @@ from hdlgen.spec.radio import ConverterKeys
 from hdlgen.spec.rates import DecimateKeys, InterpolateKeys
 from hdlgen.stages import fir
 from hdlgen.stages.base import Design, Designed, Place
+from hdlgen.stages.common.estimates import INNER_GUARD_BITS
 from hdlgen.stages.fir_stage import FirStage
 from hdlgen.stages.radio.mixer import Shift, has_short_period, mixer, turns_of
 from hdlgen.stages.rates.changer import change_rate
@@ -25,7 +26,6 @@ from hdlgen.stages.rates.masks import hertz
 
 # As a share of the rate: so low that no filter's phase has gone round by it.
 _NEAR_ZERO = 1e-7
-_INNER_GUARD_BITS = 2
 _ROOT_HALF = QuantisedTaps((181,), 8, gain=181 / 256 * math.sqrt(2))
 
 
@@ -86,7 +86,7 @@ def _as_own_keys() -> Iterator[None]:
 
 def inner(place: Place, ratio: Fraction = Fraction(1)) -> Place:
     """Where a design stands that follows others in the same [[stage]]."""
-    return replace(place, budget=place.budget.after(ratio), bits=place.output_bits + _INNER_GUARD_BITS, complex=True)
+    return replace(place, budget=place.budget.after(ratio), bits=place.output_bits + INNER_GUARD_BITS, complex=True)
 
 
 def delay_of(designs: Sequence[Design], rate: float) -> Fraction:

@@ -9,7 +9,6 @@ from math import ceil, log2, prod
 import numpy as np
 
 from hdlgen.errors import UnmetError
-from hdlgen.fixed.formats import Format
 from hdlgen.fixed.narrowing import Wanted
 from hdlgen.limits import MAX_TAPS
 from hdlgen.plan.chain import plan_chain
@@ -19,6 +18,7 @@ from hdlgen.plan.fir.direct import DirectPlan
 from hdlgen.plan.fir.transposed import TransposedPlan
 from hdlgen.plan.timing import BlockPlan
 from hdlgen.stages.base import Design, Place, Setting, Stage
+from hdlgen.stages.common.estimates import cost_of, likely_setting
 from hdlgen.stages.farrow import FarrowStage
 from hdlgen.stages.fir_stage import FirStage
 
@@ -57,8 +57,7 @@ def _products(designs: Sequence[Design]) -> float:
 
 def _realised(designs: Sequence[Design], place: Place, multipliers: int | str) -> list[tuple[Stage, Setting]]:
     """The word lengths are guesses, as the stages after these have a say in the real ones."""
-    budget, stages = place.budget, []
-    source = Format(place.bits, place.bits - 1, complex=place.complex, lanes=budget.lanes)
+    budget, source, stages = place.budget, likely_setting(place).input, []
     for index, design in enumerate(designs):
         if isinstance(design, FirStage | FarrowStage) and isinstance(multipliers, int):
             design = _allowed(design, MAX_TAPS)
@@ -66,7 +65,7 @@ def _realised(designs: Sequence[Design], place: Place, multipliers: int | str) -
         setting = Setting(budget, source, source.range, wanted, first=False)
         stage = design.realise(setting)
         stages.append((stage, setting))
-        source, budget = stage.output, budget.after(design.ratio, _cost(stage))
+        source, budget = stage.output, budget.after(design.ratio, cost_of(stage))
     return stages
 
 
@@ -78,10 +77,6 @@ def _wanted(later: Sequence[Design], rate: float, output_bits: int, joints: int)
     gains = prod(np.abs(design.response(np.linspace(0, top, 513))) for design in later)
     noise = float(np.mean(gains**2)) * 2 * top / rate
     return Wanted(frac=output_bits + ceil(log2(noise * joints) / 2), signed=None)
-
-
-def _cost(stage: Stage) -> Cost:
-    return total(block.cost for block in stage.blocks)
 
 
 def _multipliers(stage: Stage) -> int:
@@ -107,7 +102,7 @@ def _shared(stages: list[tuple[Stage, Setting]], limit: int) -> list[tuple[Stage
         remedy = f'Allow {fewest}, or give a faster clock; or use "auto".'
         raise UnmetError(f"{limit} cannot keep up: the best split needs {fewest}", key="multipliers", remedy=remedy)
     within = (pick for pick in picks if sum(map(_multipliers, pick)) <= limit)
-    best = min(within, key=lambda pick: total(map(_cost, pick)).cells)
+    best = min(within, key=lambda pick: total(map(cost_of, pick)).cells)
     return [(stage, setting) for stage, (_, setting) in zip(best, stages, strict=True)]
 
 

@@ -11,11 +11,13 @@ from hdlgen.design.length import estimate_length
 from hdlgen.design.mask import Mask
 from hdlgen.design.multirate.conversion import Conversion, Step
 from hdlgen.errors import HdlgenError, InputError, UnmetError
+from hdlgen.fixed.narrowing import Wanted
 from hdlgen.limits import MAX_DESIGNED_TAPS
 from hdlgen.plan.multirate.pricing import StepPricing
 from hdlgen.plan.multirate.splits import Candidate, promising_splits
 from hdlgen.spec.rates import RateKeys
 from hdlgen.stages.base import Designed, Place
+from hdlgen.stages.common.estimates import INNER_GUARD_BITS, estimate_cells
 from hdlgen.stages.fir import asked_gain
 from hdlgen.stages.rates.chain import Chain, ChainDesigner, cic_of
 from hdlgen.stages.rates.costing import Costed, costed
@@ -32,7 +34,6 @@ _WORK = 2000
 _HOPELESS = 1.5
 _POLISHED = 2
 _CLOSE = 1.15
-_INNER_GUARD_BITS = 2
 
 
 class NoSplitError(UnmetError):
@@ -62,7 +63,7 @@ class _Planner:
     def __init__(self, keys: RateKeys, place: Place, conversion: Conversion, gain: float) -> None:
         self._keys, self._place, self._conversion = keys, place, conversion
         self._rules = rules_of(keys, place.budget, conversion)
-        inner = place.output_bits + _INNER_GUARD_BITS
+        inner = place.output_bits + INNER_GUARD_BITS
         self._pricing = StepPricing(
             conversion, place.budget, 1 + place.complex, place.bits, inner, keys.multipliers, cache(self._cic_cells)
         )
@@ -87,7 +88,7 @@ class _Planner:
 
     def _cic_cells(self, step: Step) -> float:
         place = replace(self._place, budget=self._pricing.budget_of(step), bits=self._pricing.sample_bits(step))
-        return float(cic_of(self._conversion, step, place).estimate_cells(place))
+        return estimate_cells(cic_of(self._conversion, step, place), place, Wanted(frac=place.output_bits + 1))
 
     def _finalists(self, candidates: Iterator[Candidate]) -> Iterator[_Finalist]:
         effort, first, count, allowance = self._keys.effort, None, 0, inf

@@ -11,6 +11,7 @@ from hdlgen.fixed.narrowing import Wanted
 from hdlgen.plan.budget import Budget
 from hdlgen.plan.targets import TARGETS
 from hdlgen.stages.base import Place, Setting
+from hdlgen.stages.common.estimates import estimate_cells
 from hdlgen.stages.iir.allpass import design_allpass
 from tests.hardware import assert_verified
 
@@ -53,7 +54,7 @@ def test_a_cosine_gives_a_phasor_that_turns_forwards(band):
 def test_a_faster_clock_costs_fewer_cells_and_a_slower_one_cannot_be_had():
     design = design_allpass(PLACE, (300, 3400), 60)
     budgets = (replace(PLACE.budget, clock=Fraction(24e6)), PLACE.budget, replace(PLACE.budget, instants=2))
-    fast, plain, slow = (design.estimate_cells(replace(PLACE, budget=budget)) for budget in budgets)
+    fast, plain, slow = (estimate_cells(design, replace(PLACE, budget=budget)) for budget in budgets)
     assert 0 < fast < plain < slow == np.inf
 
 
