@@ -22,8 +22,8 @@ from hdlgen.plan.narrow import NarrowPlan
 from hdlgen.plan.timing import BlockPlan
 from hdlgen.stages.base import Complex, Design, Hertz, Setting, Stage
 from hdlgen.stages.common.estimates import cost_of
+from hdlgen.stages.common.findings import headroom
 from hdlgen.stages.fir_stage import FirStage
-from hdlgen.stages.headroom import headroom
 
 _MOST_FIR_TAPS = 1024
 _EXACT = Wanted(signed=None)

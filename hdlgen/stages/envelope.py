@@ -19,7 +19,7 @@ from hdlgen.plan.radio.cordic import plan_cordic
 from hdlgen.plan.radio.sharing import MultiplierChoice
 from hdlgen.spec.radio import EnvelopeKeys
 from hdlgen.stages.base import Complex, Design, Designed, Hertz, Kind, Place, Setting, Stage
-from hdlgen.stages.headroom import headroom
+from hdlgen.stages.common.findings import headroom
 from hdlgen.stages.radio.trials import circles_trial
 
 

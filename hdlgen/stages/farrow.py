@@ -21,7 +21,7 @@ from hdlgen.plan.fir.choice import FirOptions
 from hdlgen.plan.narrow import NarrowPlan
 from hdlgen.spec.units import format_frequency
 from hdlgen.stages.base import Complex, Design, Hertz, Setting, Stage
-from hdlgen.stages.headroom import headroom
+from hdlgen.stages.common.findings import headroom
 
 WIDEST_RATIO = 16
 # With these, all the rounding inside adds about a quarter of the noise of the output's own.

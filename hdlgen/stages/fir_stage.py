@@ -17,7 +17,7 @@ from hdlgen.model.narrow import narrowed
 from hdlgen.plan.fir.choice import FirOptions, FirPlan, plan_fir
 from hdlgen.plan.fir.network import Layout, Network
 from hdlgen.stages.base import Complex, Design, Hertz, Setting, Stage
-from hdlgen.stages.headroom import headroom
+from hdlgen.stages.common.findings import delay_finding, headroom
 from hdlgen.stages.tap_controls import TapControls
 
 
@@ -122,7 +122,4 @@ class FirStage(Design):
         values = self.sets[0].values
         grid = np.linspace(-1, 1, 1025)
         size = np.abs(frequency_response(values, grid))
-        delays = group_delay(values, grid[size >= 0.7 * size.max()]) / self.up
-        low, high = (round(float(end), 2) for end in (delays.min(), delays.max()))
-        span = f"{low:g}" if low == high else f"{low:g} to {high:g}"
-        return Finding("group delay", f"{span} input samples" + " in the pass band" * (low != high))
+        return delay_finding(group_delay(values, grid[size >= 0.7 * size.max()]) / self.up)

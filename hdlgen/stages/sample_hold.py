@@ -14,7 +14,7 @@ from hdlgen.plan.converters.hold import STROBE_PORT, HoldPlan
 from hdlgen.plan.narrow import NarrowPlan
 from hdlgen.spec.sample_hold import SampleHoldKeys
 from hdlgen.stages.base import Complex, Design, Designed, Hertz, Kind, Place, Setting, Stage
-from hdlgen.stages.headroom import headroom
+from hdlgen.stages.common.findings import headroom
 
 # `memory` sizes the stimuli, and a longer hold than this would only make them slow.
 _MOST_MEMORY = 4096

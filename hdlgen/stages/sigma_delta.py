@@ -11,7 +11,7 @@ from hdlgen.model.sigma_delta import modulate
 from hdlgen.plan.converters.columns import Columns
 from hdlgen.plan.converters.sigma_delta import SigmaDeltaPlan
 from hdlgen.stages.base import Complex, Design, Hertz, Setting, Stage
-from hdlgen.stages.headroom import headroom
+from hdlgen.stages.common.findings import headroom
 from hdlgen.stages.tone_trial import ToneTrial
 
 # Bits below full scale that earlier stages are true to, by order: past what oversampling by 256 resolves.

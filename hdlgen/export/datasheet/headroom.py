@@ -11,7 +11,7 @@ from hdlgen.export.datasheet.passages import Passage
 from hdlgen.export.datasheet.steps import Step
 from hdlgen.fixed.formats import Range
 from hdlgen.fixed.narrowing import Narrowing
-from hdlgen.stages.headroom import headroom
+from hdlgen.stages.common.findings import headroom
 
 
 def headroom_items(steps: Sequence[Step], filters: Sequence[Passage]) -> Iterator[Item]:

@@ -14,9 +14,9 @@ from hdlgen.fixed.taps import QuantisedTaps
 from hdlgen.model.fft import convolved, in_frames
 from hdlgen.plan.fft.convolution import plan_convolution
 from hdlgen.stages.base import Complex, Design, Hertz, Setting, Stage
+from hdlgen.stages.common.findings import headroom
 from hdlgen.stages.fft.accuracy import Reference, accuracy_trial, modelled_error
 from hdlgen.stages.fft.hardware import Framing, Hardware, Options, check_precision, choose_hardware
-from hdlgen.stages.headroom import headroom
 
 
 def taps_manifest(taps: QuantisedTaps) -> dict[str, object]:

@@ -16,9 +16,9 @@ from hdlgen.model.fft import bit_reversed, in_frames, spectra
 from hdlgen.plan.fft.spectrum import plan_spectrum
 from hdlgen.spec.fft import FftKeys
 from hdlgen.stages.base import Complex, Design, Hertz, Setting, Stage
+from hdlgen.stages.common.findings import headroom
 from hdlgen.stages.fft.accuracy import Reference, accuracy_trial
 from hdlgen.stages.fft.hardware import Framing, Options, check_precision, choose_hardware
-from hdlgen.stages.headroom import headroom
 
 _KEYS_IN_MANIFEST = ("size", "inverse", "one_sided", "order", "input_order", "window", "scaling")
 _STREAMING_ONE_SIDED = (

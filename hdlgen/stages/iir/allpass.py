@@ -10,7 +10,8 @@ from hdlgen.fixed.iir.search import significant_bits
 from hdlgen.fixed.iir.structures import allpass_pair
 from hdlgen.plan.iir.choice import IirOptions
 from hdlgen.stages.base import Place
-from hdlgen.stages.iir.findings import delay_finding, pole_finding
+from hdlgen.stages.common.findings import delay_finding
+from hdlgen.stages.iir.findings import pole_finding
 from hdlgen.stages.iir.stage import RecursiveStage
 
 _DELAY_POINTS = 256

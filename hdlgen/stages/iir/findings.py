@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from hdlgen.design.iir.sections import Sections, peaks
-from hdlgen.design.response import Reals
 from hdlgen.findings import Finding
 from hdlgen.fixed.accuracy import MOST_ERROR
 from hdlgen.fixed.iir.quantise import coefficient_bits
 from hdlgen.fixed.iir.sizing import Sized
 from hdlgen.fixed.narrowing import Narrowing
+from hdlgen.stages.common.findings import delay_finding
 from hdlgen.wording import counted
 
 _PASSING = 0.7
@@ -35,13 +35,6 @@ def coefficient_findings(
 def pole_finding(ideal: Sequence[complex], quantised: Sequence[complex]) -> Finding:
     before, after = (max(map(abs, poles), default=0.0) for poles in (ideal, quantised))
     return Finding("largest pole radius", f"{after:.10g} ({before:.10g} before quantising)", "< 1", after < 1)
-
-
-def delay_finding(delays: Reals) -> Finding:
-    low, high = (f"{round(float(end), 2) + 0.0:g}" for end in (delays.min(), delays.max()))
-    return Finding(
-        "group delay", f"{low} input samples" if low == high else f"{low} to {high} input samples in the pass band"
-    )
 
 
 def _within_half_a_bit(narrowing: Narrowing) -> bool:

@@ -15,7 +15,7 @@ from hdlgen.model.narrow import narrowed
 from hdlgen.plan.iir.choice import IirOptions, IirPlan, plan_iir
 from hdlgen.plan.narrow import NarrowPlan
 from hdlgen.stages.base import Complex, Design, Hertz, Place, Setting, Stage
-from hdlgen.stages.headroom import headroom
+from hdlgen.stages.common.findings import headroom
 from hdlgen.stages.iir.findings import arithmetic_findings
 from hdlgen.stages.iir.trials import WorstCase
 

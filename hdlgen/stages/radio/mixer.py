@@ -21,7 +21,7 @@ from hdlgen.plan.radio.oscillator import FREQUENCY_PORT
 from hdlgen.plan.radio.sharing import MultiplierChoice
 from hdlgen.spec.radio import OscillatorKeys
 from hdlgen.stages.base import Complex, Design, Hertz, Place, Setting, Stage
-from hdlgen.stages.headroom import headroom
+from hdlgen.stages.common.findings import headroom
 from hdlgen.stages.radio.trials import carrier_trial
 from hdlgen.stages.rates.masks import hertz
 

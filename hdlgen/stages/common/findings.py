@@ -1,11 +1,13 @@
-"""How a stage's worst case stands to its output's full scale."""
+"""Lines that several kinds have in their summaries."""
 
 from hdlgen.design.mask import decibels
+from hdlgen.design.response import Reals
 from hdlgen.findings import Finding
 from hdlgen.fixed.narrowing import Narrowing
 
 
 def headroom(narrowing: Narrowing) -> tuple[Finding, ...]:
+    """How a stage's worst case stands to its output's full scale."""
     rounded, room = narrowing.rounded, narrowing.output.range
     if not rounded.peak:
         return (Finding("headroom", "every output rounds to zero: the output's last bit is too coarse"),)
@@ -16,3 +18,10 @@ def headroom(narrowing: Narrowing) -> tuple[Finding, ...]:
         return (Finding("headroom", f"the output is unsigned, and a negative result {action}"),)
     excess = decibels(max(rounded.peak / room.peak, rounded.high / max(room.high, 1)))
     return (Finding("headroom", f"the worst-case input goes {excess:.2g} dB past full scale, and {action}"),)
+
+
+def delay_finding(delays: Reals) -> Finding:
+    """From the group delays across the pass band."""
+    low, high = (f"{round(float(end), 2) + 0.0:g}" for end in (delays.min(), delays.max()))
+    span = f"{low} input samples" if low == high else f"{low} to {high} input samples in the pass band"
+    return Finding("group delay", span)
