@@ -7,7 +7,7 @@ from math import ceil, floor
 from typing import TYPE_CHECKING
 
 from hdlgen.export.ports import ports_of
-from hdlgen.synth.rendering import render
+from hdlgen.resources import render
 
 if TYPE_CHECKING:
     from hdlgen.core import Core

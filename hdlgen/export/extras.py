@@ -17,7 +17,7 @@ from hdlgen.export.ledger import read_json
 from hdlgen.export.ports import ports_of
 from hdlgen.export.testbench import bench_paths, plain_bench_files
 from hdlgen.export.vhdl import vhdl_files
-from hdlgen.synth.rendering import render
+from hdlgen.resources import render
 from hdlgen.wording import offer, quoted
 
 if TYPE_CHECKING:

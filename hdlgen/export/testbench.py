@@ -12,7 +12,7 @@ import numpy as np
 from hdlgen.export.ports import ports_of
 from hdlgen.findings import Control
 from hdlgen.fixed.samples import Change, Integers
-from hdlgen.synth.rendering import render
+from hdlgen.resources import render
 from hdlgen.verify.bench import interface
 from hdlgen.verify.stimuli import Effort, Stimuli
 from hdlgen.verify.words import data_words, output_lines

@@ -14,7 +14,7 @@ from hdlgen.plan.fir.choice import FirPlan
 from hdlgen.plan.fir.coefficients import RELOAD_PORT, SET_PORT, set_bits
 from hdlgen.plan.fir.direct import DirectPlan
 from hdlgen.plan.fir.network import tap_labels
-from hdlgen.resources import data_folder
+from hdlgen.resources import render
 
 
 class TapControls:
@@ -103,11 +103,6 @@ class TapControls:
         """The packing function, for hosts that do not have hdlgen."""
         if not self._reloads:
             return {}
-        from jinja2 import Environment, FileSystemLoader, StrictUndefined
-
-        templates = Environment(
-            loader=FileSystemLoader(data_folder("rtl_templates")), undefined=StrictUndefined, keep_trailing_newline=True
-        )
         facts = {
             "name": name.replace("$", "_"),
             "fir": self._fir,
@@ -116,6 +111,4 @@ class TapControls:
             "labels": self._labels,
             "packet": self._packet,
         }
-        return {
-            f"{name}_taps.{end}": templates.get_template(f"pack_taps.{end}.j2").render(facts) for end in ("py", "h")
-        }
+        return {f"{name}_taps.{end}": render(f"pack_taps.{end}.j2", **facts) for end in ("py", "h")}

@@ -11,8 +11,8 @@ from typing import Any
 from hdlgen.errors import InputError, ToolError
 from hdlgen.plan.cost import Cost
 from hdlgen.plan.targets import Target
+from hdlgen.resources import render
 from hdlgen.synth.devices import DEVICES, Device
-from hdlgen.synth.rendering import render
 from hdlgen.synth.runner import Runner, slowest_path
 
 _log = logging.getLogger(__name__)

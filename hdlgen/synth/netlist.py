@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
+from hdlgen.resources import render
 from hdlgen.synth.flow import Flow
-from hdlgen.synth.rendering import render
 
 _MODULE = re.compile(r"^(?:\(\*[^\n]*\*\)\s*)*module\s+(\S+?)[\s(#;].*?\bendmodule\b", re.MULTILINE | re.DOTALL)
 _UNSIMULATED = re.compile(r"^\s*`include[^\n]*|^\s*specify\b.*?\bendspecify", re.MULTILINE | re.DOTALL)
