@@ -50,6 +50,11 @@ def format_frequency(hz: float) -> str:
     return f"{Decimal(repr(float(hz))).scaleb(-power).normalize():f} {prefix.replace('K', 'k')}Hz"
 
 
+def hertz(hz: float, digits: int = 9) -> str:
+    """To so many significant digits."""
+    return format_frequency(float(f"{hz:.{digits}g}"))
+
+
 def _digits(number: str) -> str:
     return re.sub("[ _']", "", number)
 

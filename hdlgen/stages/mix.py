@@ -2,9 +2,9 @@
 
 from hdlgen.errors import InputError
 from hdlgen.spec.radio import MixKeys
+from hdlgen.spec.units import hertz
 from hdlgen.stages.base import Designed, Kind, Place
 from hdlgen.stages.radio.mixer import Shift, mixer, turns_of
-from hdlgen.stages.rates.masks import hertz
 
 
 def design(keys: MixKeys, place: Place) -> Designed:

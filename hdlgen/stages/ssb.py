@@ -6,11 +6,12 @@ from fractions import Fraction
 from hdlgen.errors import InputError
 from hdlgen.findings import Finding
 from hdlgen.spec.radio import SsbKeys
+from hdlgen.spec.units import hertz
 from hdlgen.stages.analytic.pair import design_pair
 from hdlgen.stages.base import Designed, Kind, Place
 from hdlgen.stages.radio.bands import LowPass, Span, delay_of, inner
 from hdlgen.stages.radio.mixer import Shift, mixer, turns_of
-from hdlgen.stages.rates.masks import DEFAULT_RIPPLE_DB, hertz
+from hdlgen.stages.rates.masks import DEFAULT_RIPPLE_DB
 
 _DEFAULT_REJECTION_DB = 60.0
 # Shares of the room that there is beside the carrier.

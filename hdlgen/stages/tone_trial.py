@@ -13,7 +13,7 @@ from hdlgen.fixed.formats import Format
 from hdlgen.fixed.quantizer import ideal_sqnr_db
 from hdlgen.fixed.samples import Integers, Samples, integer_type
 from hdlgen.model.codes import decode, encode
-from hdlgen.spec.units import format_frequency
+from hdlgen.spec.units import hertz
 from hdlgen.stages.base import Approach
 
 _FEWEST_OUTPUTS = 2048
@@ -83,13 +83,13 @@ class ToneTrial:
             return [Finding("measured SQNR", "not measured: the tone is below one step")]
         purity = measure_purity(levels, cycles, top)
         level = decibels(max(purity.amplitude / self._full_scale, 1e-30))
-        within = f" up to {_hertz(top * bin_hz)}" if self.band else ""
-        tone = f"for {_hertz(cycles * bin_hz)} at {round(level, 1) + 0:.1f} dBFS"
+        within = f" up to {hertz(top * bin_hz, 5)}" if self.band else ""
+        tone = f"for {hertz(cycles * bin_hz, 5)} at {round(level, 1) + 0:.1f} dBFS"
         bits = (purity.sqnr_db - level - ideal_sqnr_db(0)) / (ideal_sqnr_db(1) - ideal_sqnr_db(0))
         return [
             Finding("measured SQNR", f"{purity.sqnr_db:.1f} dB{within}, {tone}{self.theory}"),
             Finding("measured ENOB", f"{bits:.2f} bits{within}"),
-            Finding("measured worst spur", f"{purity.spur_db:.1f} dBc, at {_hertz(purity.spur * bin_hz)}"),
+            Finding("measured worst spur", f"{purity.spur_db:.1f} dBc, at {hertz(purity.spur * bin_hz, 5)}"),
         ]
 
     @property
@@ -115,7 +115,3 @@ def _loudest(approach: Approach, bin_hz: Fraction, top: int) -> tuple[int, float
 def _unmeasured(approach: Approach, reason: str) -> list[Trial]:
     zeros: Integers = np.zeros((approach.block, approach.source.parts), integer_type(approach.source.range.signed_bits))
     return [Trial("no tone for SQNR", zeros, lambda _: [Finding("measured SQNR", f"not measured: {reason}")])]
-
-
-def _hertz(hz: float) -> str:
-    return format_frequency(float(f"{hz:.5g}"))

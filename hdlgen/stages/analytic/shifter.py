@@ -16,11 +16,11 @@ from hdlgen.fixed.tap_word import Word
 from hdlgen.fixed.taps import QuantisedTaps
 from hdlgen.plan.fir.choice import FirOptions, FirPlan
 from hdlgen.spec.analytic import ShifterKeys
+from hdlgen.spec.units import hertz
 from hdlgen.stages.base import Place
 from hdlgen.stages.common.estimates import likely_setting
 from hdlgen.stages.fir import UNASKED_EFFORT
 from hdlgen.stages.fir_stage import FirStage
-from hdlgen.stages.rates.masks import hertz
 
 # With no band given: this far from 0 and Nyquist, or, for a filter that is fitted to its band, as near as about 50 dB
 # allows.
@@ -41,7 +41,7 @@ class ShifterStage(FirStage):
 
 
 def band_text(goal: Goal, rate: float) -> str:
-    return " to ".join(hertz(float(f"{edge * rate / 2:.6g}")) for edge in (goal.low, goal.high))
+    return " to ".join(hertz(edge * rate / 2, 6) for edge in (goal.low, goal.high))
 
 
 def goal_of(keys: ShifterKeys, rate: float, deviation: float | None, *, pair: bool) -> Goal:

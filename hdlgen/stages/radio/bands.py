@@ -16,13 +16,13 @@ from hdlgen.plan.radio.sharing import MultiplierChoice
 from hdlgen.spec.fir import FirKeys
 from hdlgen.spec.radio import ConverterKeys
 from hdlgen.spec.rates import DecimateKeys, InterpolateKeys
+from hdlgen.spec.units import hertz
 from hdlgen.stages import fir
 from hdlgen.stages.base import Design, Designed, Place
 from hdlgen.stages.common.estimates import INNER_GUARD_BITS
 from hdlgen.stages.fir_stage import FirStage
 from hdlgen.stages.radio.mixer import Shift, has_short_period, mixer, turns_of
 from hdlgen.stages.rates.changer import change_rate
-from hdlgen.stages.rates.masks import hertz
 
 # As a share of the rate: so low that no filter's phase has gone round by it.
 _NEAR_ZERO = 1e-7

@@ -20,10 +20,10 @@ from hdlgen.plan.radio.mixer import MixerPlan, plan_mixer
 from hdlgen.plan.radio.oscillator import FREQUENCY_PORT
 from hdlgen.plan.radio.sharing import MultiplierChoice
 from hdlgen.spec.radio import OscillatorKeys
+from hdlgen.spec.units import hertz
 from hdlgen.stages.base import Complex, Design, Hertz, Place, Setting, Stage
 from hdlgen.stages.common.findings import headroom
 from hdlgen.stages.radio.trials import carrier_trial
-from hdlgen.stages.rates.masks import hertz
 
 _DEFAULT_DB_A_BIT = 5
 _DEFAULT_SPUR_DB = (60, 120)

@@ -13,13 +13,14 @@ from hdlgen.design.mask import Mask, decibels, deviation_ripple
 from hdlgen.design.multirate.conversion import Conversion, cropped
 from hdlgen.errors import HdlgenError, InputError, UnmetError
 from hdlgen.spec.rates import MAX_FACTOR, RateKeys
+from hdlgen.spec.units import hertz
 from hdlgen.stages.base import Design, Designed, Place
 from hdlgen.stages.farrow import WIDEST_RATIO, design_farrow
 from hdlgen.stages.fir import asked_gain, options_of
 from hdlgen.stages.rates.costing import costed
 from hdlgen.stages.rates.planner import plan
 from hdlgen.stages.rates.rules import rules_of
-from hdlgen.stages.rates.wording import hertz, split_findings
+from hdlgen.stages.rates.wording import split_findings
 
 # The middle rates that are tried, as multiples of the least that holds the band.
 _OVERSAMPLING = (1.25, 2.5)

@@ -8,7 +8,8 @@ from hdlgen.errors import InputError
 from hdlgen.plan.budget import Budget
 from hdlgen.plan.multirate.splits import Rules
 from hdlgen.spec.rates import MAX_SPLIT, RateKeys
-from hdlgen.stages.rates.wording import change, hertz
+from hdlgen.spec.units import hertz
+from hdlgen.stages.rates.wording import change
 
 
 def rules_of(keys: RateKeys, budget: Budget, conversion: Conversion) -> Rules:

@@ -3,17 +3,12 @@
 from collections.abc import Sequence
 
 from hdlgen.findings import Finding
-from hdlgen.spec.units import format_frequency
 from hdlgen.stages.base import Design
 from hdlgen.stages.cic_stage import CicStage
 from hdlgen.stages.fir_stage import FirStage
 from hdlgen.stages.rates.costing import Costed
 
 _RUNNERS_UP = 4
-
-
-def hertz(hz: float) -> str:
-    return format_frequency(float(f"{hz:.9g}"))
 
 
 def change(up: int, down: int) -> str:
