@@ -18,7 +18,7 @@ from hdlgen.plan.targets import TARGETS
 from hdlgen.spec import Spec
 from hdlgen.spec.units import format_frequency
 from hdlgen.stages.base import Designed, Place, Setting, Stage, kind_named
-from hdlgen.stages.fusing import fused
+from hdlgen.stages.fir.fusing import fused
 
 log = logging.getLogger(__name__)
 

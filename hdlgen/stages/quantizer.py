@@ -17,8 +17,8 @@ from hdlgen.plan.converters.quantizer import QuantizerPlan
 from hdlgen.plan.plumbing import PacerPlan
 from hdlgen.spec.quantizer import QuantizerKeys
 from hdlgen.stages.base import Complex, Design, Designed, Hertz, Kind, Place, Setting, Stage
-from hdlgen.stages.masks import check_edges
-from hdlgen.stages.tone_trial import ToneTrial
+from hdlgen.stages.common.masks import check_edges
+from hdlgen.stages.common.tone_trial import ToneTrial
 from hdlgen.wording import listed
 
 # Earlier stages keep so many bits below a step, and more for each order of shaping, so that theirs is not the noise.

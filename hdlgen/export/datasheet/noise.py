@@ -10,9 +10,9 @@ from hdlgen.export.datasheet.document import Item, Table, figure, level
 from hdlgen.export.datasheet.roundings import sources_of
 from hdlgen.export.datasheet.steps import Step
 from hdlgen.export.datasheet.tones import Tones, noise_tones, through
+from hdlgen.stages.dac.sigma_delta import SigmaDeltaStage
 from hdlgen.stages.envelope import EnvelopeStage
 from hdlgen.stages.quantizer import QuantizerStage
-from hdlgen.stages.sigma_delta import SigmaDeltaStage
 
 
 @dataclass(frozen=True)

@@ -20,11 +20,11 @@ from hdlgen.fixed.fft.weights import bit_reversal
 from hdlgen.fixed.samples import Integers, integer_type
 from hdlgen.model.codes import decode, encode
 from hdlgen.stages.base import Complex
+from hdlgen.stages.dac.sigma_delta import SigmaDeltaStage
 from hdlgen.stages.envelope import EnvelopeStage
 from hdlgen.stages.fft.spectrum import FftDesign
 from hdlgen.stages.quantizer import QuantizerStage
 from hdlgen.stages.sample_hold import HoldStage
-from hdlgen.stages.sigma_delta import SigmaDeltaStage
 
 if TYPE_CHECKING:
     from hdlgen.core import Core

@@ -21,11 +21,11 @@ from hdlgen.fixed.iir.sizing import Sized
 from hdlgen.fixed.narrowing import Narrowing, Rounding
 from hdlgen.fixed.oscillator import Periodic
 from hdlgen.fixed.quantizer import Quantizer
-from hdlgen.stages.cic_stage import CicStage
+from hdlgen.stages.cic.stage import CicStage
 from hdlgen.stages.envelope import EnvelopeStage
 from hdlgen.stages.fft.convolution import FrameFilter
 from hdlgen.stages.fft.spectrum import FftDesign
-from hdlgen.stages.fir_stage import FirStage
+from hdlgen.stages.fir.stage import FirStage
 from hdlgen.stages.radio.mixer import MixStage
 
 _LONGEST_LISTED_CIC = 1024

@@ -14,7 +14,7 @@ from hdlgen.spec.analytic import PairKeys
 from hdlgen.stages.analytic.shifter import ShifterDesigner, ShifterStage, band_text, goal_of
 from hdlgen.stages.base import Design, Designed, Place
 from hdlgen.stages.common.estimates import estimate_cells
-from hdlgen.stages.fir_stage import FirStage
+from hdlgen.stages.fir.stage import FirStage
 from hdlgen.wording import counted
 
 _WORTH_A_NOTE = 0.7

@@ -19,8 +19,8 @@ from hdlgen.spec.analytic import ShifterKeys
 from hdlgen.spec.units import hertz
 from hdlgen.stages.base import Place
 from hdlgen.stages.common.estimates import likely_setting
-from hdlgen.stages.fir import UNASKED_EFFORT
-from hdlgen.stages.fir_stage import FirStage
+from hdlgen.stages.fir.single import UNASKED_EFFORT
+from hdlgen.stages.fir.stage import FirStage
 
 # With no band given: this far from 0 and Nyquist, or, for a filter that is fitted to its band, as near as about 50 dB
 # allows.

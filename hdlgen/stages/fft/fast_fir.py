@@ -16,8 +16,8 @@ from hdlgen.spec.fir import FirKeys
 from hdlgen.stages.base import Complex, Designed, Hertz, Place, Setting
 from hdlgen.stages.fft.convolution import FrameFilter, taps_manifest
 from hdlgen.stages.fft.hardware import Options
-from hdlgen.stages.fir import Pricing, asked_gain, one_filter
-from hdlgen.stages.fir_stage import FirStage
+from hdlgen.stages.fir.single import Pricing, asked_gain, one_filter
+from hdlgen.stages.fir.stage import FirStage
 
 
 def design_fast_fir(keys: FirKeys, place: Place, mask: Mask | None) -> Designed:

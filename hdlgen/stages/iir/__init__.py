@@ -14,10 +14,10 @@ from hdlgen.limits import MAX_COEFFICIENT_BITS
 from hdlgen.plan.iir.choice import IirOptions
 from hdlgen.spec.iir.keys import IirKeys
 from hdlgen.stages.base import Designed, Kind, Place
+from hdlgen.stages.common.masks import mask_of
 from hdlgen.stages.iir.findings import coefficient_findings
 from hdlgen.stages.iir.ideal import ideal_filter
 from hdlgen.stages.iir.stage import RecursiveStage
-from hdlgen.stages.masks import mask_of
 
 log = logging.getLogger(__name__)
 

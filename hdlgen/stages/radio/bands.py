@@ -20,7 +20,7 @@ from hdlgen.spec.units import hertz
 from hdlgen.stages import fir
 from hdlgen.stages.base import Design, Designed, Place
 from hdlgen.stages.common.estimates import INNER_GUARD_BITS
-from hdlgen.stages.fir_stage import FirStage
+from hdlgen.stages.fir.stage import FirStage
 from hdlgen.stages.radio.mixer import Shift, has_short_period, mixer, turns_of
 from hdlgen.stages.rates.changer import change_rate
 

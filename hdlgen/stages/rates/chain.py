@@ -21,9 +21,9 @@ from hdlgen.plan.multirate.splits import Candidate
 from hdlgen.spec.fir import FirKeys
 from hdlgen.spec.rates import RateKeys
 from hdlgen.stages.base import Design, Place
-from hdlgen.stages.cic_stage import CicStage
-from hdlgen.stages.fir import jointly_designed, options_of
-from hdlgen.stages.fir_stage import FirStage
+from hdlgen.stages.cic.stage import CicStage
+from hdlgen.stages.fir.single import jointly_designed, options_of
+from hdlgen.stages.fir.stage import FirStage
 
 log = logging.getLogger(__name__)
 

@@ -20,7 +20,7 @@ from hdlgen.plan.timing import BlockPlan
 from hdlgen.stages.base import Design, Place, Setting, Stage
 from hdlgen.stages.common.estimates import cost_of, likely_setting
 from hdlgen.stages.farrow import FarrowStage
-from hdlgen.stages.fir_stage import FirStage
+from hdlgen.stages.fir.stage import FirStage
 
 
 @dataclass(frozen=True)

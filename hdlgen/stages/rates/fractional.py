@@ -16,7 +16,7 @@ from hdlgen.spec.rates import MAX_FACTOR, RateKeys
 from hdlgen.spec.units import hertz
 from hdlgen.stages.base import Design, Designed, Place
 from hdlgen.stages.farrow import WIDEST_RATIO, design_farrow
-from hdlgen.stages.fir import asked_gain, options_of
+from hdlgen.stages.fir.single import asked_gain, options_of
 from hdlgen.stages.rates.costing import costed
 from hdlgen.stages.rates.planner import plan
 from hdlgen.stages.rates.rules import rules_of

@@ -8,7 +8,7 @@ from hdlgen.design.mask import Mask
 from hdlgen.errors import InputError
 from hdlgen.spec.rates import RateKeys
 from hdlgen.spec.units import hertz
-from hdlgen.stages.masks import mask_of
+from hdlgen.stages.common.masks import mask_of
 
 DEFAULT_RIPPLE_DB = 0.1
 DEFAULT_ATTENUATION_DB = 80.0

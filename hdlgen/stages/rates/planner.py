@@ -18,7 +18,7 @@ from hdlgen.plan.multirate.splits import Candidate, promising_splits
 from hdlgen.spec.rates import RateKeys
 from hdlgen.stages.base import Designed, Place
 from hdlgen.stages.common.estimates import INNER_GUARD_BITS, estimate_cells
-from hdlgen.stages.fir import asked_gain
+from hdlgen.stages.fir.single import asked_gain
 from hdlgen.stages.rates.chain import Chain, ChainDesigner, cic_of
 from hdlgen.stages.rates.costing import Costed, costed
 from hdlgen.stages.rates.rules import rules_of

@@ -14,8 +14,8 @@ from hdlgen.limits import MAX_COEFFICIENT_BITS, MAX_TAPS
 from hdlgen.spec.rates import RateKeys
 from hdlgen.spec.units import hertz
 from hdlgen.stages.base import Designed, Place
-from hdlgen.stages.fir import asked_gain, one_filter, options_of
-from hdlgen.stages.fir_stage import FirStage
+from hdlgen.stages.fir.single import asked_gain, one_filter, options_of
+from hdlgen.stages.fir.stage import FirStage
 
 
 def single_filter(keys: RateKeys, place: Place, mask: Mask | None, up: int, down: int) -> Designed:

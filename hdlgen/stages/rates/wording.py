@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from hdlgen.findings import Finding
 from hdlgen.stages.base import Design
-from hdlgen.stages.cic_stage import CicStage
-from hdlgen.stages.fir_stage import FirStage
+from hdlgen.stages.cic.stage import CicStage
+from hdlgen.stages.fir.stage import FirStage
 from hdlgen.stages.rates.costing import Costed
 
 _RUNNERS_UP = 4

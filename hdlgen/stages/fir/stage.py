@@ -18,7 +18,7 @@ from hdlgen.plan.fir.choice import FirOptions, FirPlan, plan_fir
 from hdlgen.plan.fir.network import Layout, Network
 from hdlgen.stages.base import Complex, Design, Hertz, Setting, Stage
 from hdlgen.stages.common.findings import delay_finding, headroom
-from hdlgen.stages.tap_controls import TapControls
+from hdlgen.stages.fir.controls import TapControls
 
 
 @dataclass(frozen=True, eq=False)

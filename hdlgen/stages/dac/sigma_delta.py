@@ -12,7 +12,7 @@ from hdlgen.plan.converters.columns import Columns
 from hdlgen.plan.converters.sigma_delta import SigmaDeltaPlan
 from hdlgen.stages.base import Complex, Design, Hertz, Setting, Stage
 from hdlgen.stages.common.findings import headroom
-from hdlgen.stages.tone_trial import ToneTrial
+from hdlgen.stages.common.tone_trial import ToneTrial
 
 # Bits below full scale that earlier stages are true to, by order: past what oversampling by 256 resolves.
 _RESOLVED_BITS = {1: 14, 2: 17}

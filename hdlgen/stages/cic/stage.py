@@ -23,7 +23,7 @@ from hdlgen.plan.timing import BlockPlan
 from hdlgen.stages.base import Complex, Design, Hertz, Setting, Stage
 from hdlgen.stages.common.estimates import cost_of
 from hdlgen.stages.common.findings import headroom
-from hdlgen.stages.fir_stage import FirStage
+from hdlgen.stages.fir.stage import FirStage
 
 _MOST_FIR_TAPS = 1024
 _EXACT = Wanted(signed=None)

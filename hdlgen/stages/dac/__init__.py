@@ -16,10 +16,10 @@ from hdlgen.limits import MAX_COEFFICIENT_BITS
 from hdlgen.plan.fir.choice import FirOptions
 from hdlgen.spec.dac import DacKeys
 from hdlgen.stages.base import Design, Designed, Kind, Place
-from hdlgen.stages.cic_stage import CicStage
-from hdlgen.stages.fir_stage import FirStage
-from hdlgen.stages.masks import check_edges
-from hdlgen.stages.sigma_delta import SigmaDeltaStage
+from hdlgen.stages.cic.stage import CicStage
+from hdlgen.stages.common.masks import check_edges
+from hdlgen.stages.dac.sigma_delta import SigmaDeltaStage
+from hdlgen.stages.fir.stage import FirStage
 
 # With no hold and no pass band, a pin's SQNR is measured as if the signal were oversampled so many times.
 _USUAL_OVERSAMPLING = 64

@@ -12,10 +12,8 @@ from hdlgen.plan.fir.choice import FirOptions
 from hdlgen.spec.cic import CicKeys
 from hdlgen.spec.units import format_frequency
 from hdlgen.stages.base import Designed, Kind, Place
-from hdlgen.stages.cic_stage import CicStage
-from hdlgen.stages.fir_stage import FirStage
-
-__all__ = ["KIND", "CicStage"]
+from hdlgen.stages.cic.stage import CicStage
+from hdlgen.stages.fir.stage import FirStage
 
 
 def ratio(keys: CicKeys, _rate: Fraction) -> Fraction:

@@ -1,4 +1,4 @@
-"""`kind = "fir"`: from its keys to quantised taps."""
+"""From a FIR's keys to one quantised filter, which may change the rate."""
 
 from dataclasses import replace
 from math import floor
@@ -17,29 +17,14 @@ from hdlgen.plan.fir.choice import FirOptions
 from hdlgen.plan.fir.estimate import folded_cells, graph_cells
 from hdlgen.spec.fir import FirKeys
 from hdlgen.spec.taps import TapValues
-from hdlgen.stages.base import Designed, Kind, Place
+from hdlgen.stages.base import Place
 from hdlgen.stages.common.estimates import likely_setting
-from hdlgen.stages.fir_stage import FirStage
-from hdlgen.stages.masks import mask_of
+from hdlgen.stages.fir.stage import FirStage
 
 _LEAST_RELOAD_BITS = 16
 # Unless `multipliers = "none"` or `effort` asks for the joint search, it is tried briefly and only where it is quick.
 UNASKED_EFFORT = 0.05
 _LONGEST_UNASKED = 64
-
-
-def design(keys: FirKeys, place: Place) -> Designed:
-    mask = mask_of(keys, place.rate)
-    if keys.overlaps:
-        from hdlgen.stages.fft.fast_fir import design_fast_fir
-
-        return design_fast_fir(keys, place, mask)
-    stage = one_filter(keys, place, mask)
-    return Designed((stage,), mask.scaled(asked_gain(keys)) if mask else None)
-
-
-# Frames that overlap by half put two words through the transforms for each sample.
-KIND = Kind(design, least_clocks=lambda keys: 1 + keys.overlaps)
 
 
 def asked_gain(keys: FirKeys) -> float:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from hdlgen.stages.base import Designed
-from hdlgen.stages.fir_stage import FirStage
+from hdlgen.stages.fir.stage import FirStage
 
 
 def fused(before: Designed, after: Designed) -> Designed | None:
