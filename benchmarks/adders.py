@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 from scipy.signal import freqz
 
-from hdlgen.design.fir import FirRequest
 from hdlgen.design.mask import Band, Mask
+from hdlgen.design.request import FirRequest
 from hdlgen.fixed.adders.fewest import fewest_adders
 from hdlgen.fixed.adders.joint import count_adders, design_multiplierless
 from hdlgen.fixed.adders.pipelined import pipelined_graph

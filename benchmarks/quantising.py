@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hdlgen.design.fir import FirRequest, shortest
+from hdlgen.design.fir import shortest
 from hdlgen.design.mask import Band, Edges, Mask, check_taps
+from hdlgen.design.request import FirRequest
 from hdlgen.fixed.quantise import design_quantised
 from hdlgen.fixed.tap_word import frac_for, rounded
 from hdlgen.fixed.taps import QuantisedTaps

@@ -12,14 +12,12 @@ from hdlgen.design.linear import LinearPhase
 from hdlgen.design.mask import Mask, check_taps
 from hdlgen.design.phase import minimum_phase
 from hdlgen.design.refusals import depth_db, refuse_hopeless, refuse_length, refuse_unbalanced, tightest_deviation
-from hdlgen.design.request import METHODS, WINDOWS, FirDesign, FirRequest
+from hdlgen.design.request import FirDesign, FirRequest
 from hdlgen.design.response import Reals
 from hdlgen.design.sampling import sampled
 from hdlgen.design.windows import kaiser_length, windowed
 from hdlgen.errors import InputError, UnmetError
 from hdlgen.limits import MAX_DESIGNED_TAPS
-
-__all__ = ["METHODS", "WINDOWS", "Designer", "FirDesign", "FirRequest", "estimate_length", "shortest"]
 
 log = logging.getLogger(__name__)
 

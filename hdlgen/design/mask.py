@@ -112,9 +112,12 @@ class Mask:
         return replace(self, bands=bands, ceiling=None if self.ceiling is None else self.ceiling * size)
 
     def up_to(self, top: float) -> "Mask":
-        """The part below `top`, with that as its Nyquist frequency. The mask has no `through`."""
+        """With `top` as its Nyquist frequency. A band that ended there still does. The mask has no `through`."""
         inside = (band for band in self.bands if -top < band.high and band.low < top)
-        bands = (replace(band, low=max(band.low / top, -1), high=min(band.high / top, 1)) for band in inside)
+        bands = (
+            replace(band, low=max(band.low / top, -1), high=1.0 if band.high >= min(top, 1) else band.high / top)
+            for band in inside
+        )
         return replace(self, bands=tuple(bands), nyquist_hz=self.nyquist_hz and self.nyquist_hz * top)
 
     @property

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hdlgen.design.fir import Designer, FirDesign, FirRequest
+from hdlgen.design.fir import Designer
 from hdlgen.design.ideal import steps
 from hdlgen.design.mask import Mask
+from hdlgen.design.request import FirDesign, FirRequest
 from hdlgen.errors import UnmetError
 from hdlgen.fixed.tap_word import MaskFit, Word, round_freely
 from hdlgen.fixed.taps import QuantisedTaps

@@ -12,6 +12,7 @@ from hdlgen.design.mask import Mask, check_taps
 from hdlgen.design.request import check_gain
 from hdlgen.design.response import Reals, as_taps, peak_gain
 from hdlgen.errors import InputError, UnmetError
+from hdlgen.fixed.adders.graph import odd_part
 from hdlgen.fixed.tap_word import MaskFit, Values, Word, round_freely
 from hdlgen.fixed.taps import QuantisedTaps
 from hdlgen.limits import MAX_COEFFICIENT_BITS, MAX_TAPS
@@ -61,8 +62,8 @@ def quantise_given(
 def _odd_and_shift(gain: float) -> tuple[int, int]:
     """The odd integer and the power of two whose product is `gain`."""
     above, below = float(gain).as_integer_ratio()
-    zeros = (above & -above).bit_length() - 1
-    return above >> zeros, zeros - (below.bit_length() - 1)
+    _, zeros = odd_part(above)
+    return above >> zeros, zeros - odd_part(below)[1]
 
 
 def _check_count(count: int, imaginary: int) -> None:

@@ -3,8 +3,10 @@ import pm_remez
 import pytest
 from scipy import signal
 
-from hdlgen.design.fir import Designer, FirRequest, estimate_length, shortest
+from hdlgen.design.fir import Designer, shortest
+from hdlgen.design.length import estimate_length
 from hdlgen.design.mask import Band, Mask
+from hdlgen.design.request import FirRequest
 from hdlgen.errors import InputError, UnmetError
 from tests.masks import meets, worst_on_grid
 

@@ -4,8 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hdlgen.design.fir import FirRequest, shortest
+from hdlgen.design.fir import shortest
 from hdlgen.design.mask import Band, Mask
+from hdlgen.design.request import FirRequest
 from hdlgen.errors import UnmetError
 from hdlgen.fixed.quantise import default_price, design_quantised
 from tests.masks import meets

@@ -5,7 +5,7 @@ transpose, and has the same filters. The first step is sharp. Each later one has
 steps before it leave round the multiples of its `near` rate; between those it need not care.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Literal
@@ -50,14 +50,6 @@ def transition_taps(first: float, second: float) -> float:
     """Taps, times the transition's share of the sample rate, between bands with these deviations."""
     bands = (Band(0, 0.5, 1, first), Band(0.5 + 2 * _NARROW, 1, 0, second))
     return (estimate_length(Mask(bands)) - 1) * _NARROW
-
-
-def cropped(mask: Mask, share: float) -> Mask:
-    """The same mask where the Nyquist frequency is `share` of what it was. The last band still ends there."""
-    kept = [band for band in mask.bands if band.low < share]
-    edges = [(band.low / share, 1.0 if band.high >= min(share, 1) else band.high / share) for band in kept]
-    bands = tuple(replace(band, low=low, high=high) for band, (low, high) in zip(kept, edges, strict=True))
-    return Mask(bands, nyquist_hz=mask.nyquist_hz and mask.nyquist_hz * share)
 
 
 def fold(hz: Reals, rate: float) -> Reals:

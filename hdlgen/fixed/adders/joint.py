@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hdlgen.design.fir import Designer, FirRequest
+from hdlgen.design.fir import Designer
 from hdlgen.design.linear import LinearPhase
 from hdlgen.design.mask import Mask
+from hdlgen.design.request import FirRequest
 from hdlgen.errors import InputError, UnmetError
 from hdlgen.fixed.adders.graph import odd_part
 from hdlgen.fixed.adders.region import Candidate, Region

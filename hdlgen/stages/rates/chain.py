@@ -10,7 +10,7 @@ import numpy as np
 
 from hdlgen.design.fir import shortest
 from hdlgen.design.mask import Mask, MaskCheck, check_response
-from hdlgen.design.multirate.conversion import Conversion, Split, Step, cropped
+from hdlgen.design.multirate.conversion import Conversion, Split, Step
 from hdlgen.design.multirate.step_masks import Finished, StepMask, horizon
 from hdlgen.design.request import FirRequest
 from hdlgen.design.response import POINTS_PER_TAP
@@ -61,7 +61,7 @@ class Chain:
         """The quantised stages together against the whole mask, at its true extrema."""
         conversion, steps = self.conversion, [link.finished for link in self.links]
         top = horizon(conversion, self.candidate.split)
-        mask = cropped(conversion.mask, top / conversion.nyquist)
+        mask = conversion.mask.up_to(top / conversion.nyquist)
         points = ceil(2 * POINTS_PER_TAP * top * sum(done.taps / done.step.rate for done in steps))
 
         def response(at: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from functools import partial
 from math import prod
 
 from hdlgen.design.mask import Mask, decibels, deviation_ripple
-from hdlgen.design.multirate.conversion import Conversion, cropped
+from hdlgen.design.multirate.conversion import Conversion
 from hdlgen.errors import HdlgenError, InputError, UnmetError
 from hdlgen.spec.rates import MAX_FACTOR, RateKeys
 from hdlgen.spec.units import hertz
@@ -51,7 +51,7 @@ def plan_fractional(keys: RateKeys, place: Place, mask: Mask, up: int, down: int
     rules = rules_of(keys, place.budget, conversion)
     chains.sort(key=lambda chain: rules.rank_planned(chain.cost, chain.products, place.budget))
     designs = chains[0].designs
-    whole = cropped(mask, prod(design.up for design in designs) / up)
+    whole = mask.up_to(prod(design.up for design in designs) / up)
     return Designed(designs, whole.scaled(asked_gain(keys)), split_findings(chains))
 
 
@@ -107,6 +107,6 @@ def _after_firs(
     )
     # Each band keeps what is left of its tolerance once the Farrow stage's ripple has scaled it.
     bands = (replace(band, deviation=(band.deviation - band.gain * ripple) / (1 + ripple)) for band in mask.bands)
-    own = cropped(Mask(tuple(bands), nyquist_hz=mask.nyquist_hz), factor.numerator / conversion.up)
+    own = replace(mask, bands=tuple(bands)).up_to(factor.numerator / conversion.up)
     fewer = {"stages": keys.stages and keys.stages - 1, "effort": keys.effort * _EFFORT_SHARE}
     return *plan(keys.model_copy(update=fewer), place, own, *factor.as_integer_ratio()).designs, farrow

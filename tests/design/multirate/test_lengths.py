@@ -5,11 +5,12 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from hdlgen.design.fir import FirRequest, shortest
+from hdlgen.design.fir import shortest
 from hdlgen.design.mask import Mask
-from hdlgen.design.multirate.conversion import Conversion, Step, cropped
+from hdlgen.design.multirate.conversion import Conversion, Step
 from hdlgen.design.multirate.lengths import Lengths
 from hdlgen.design.multirate.step_masks import StepMask
+from hdlgen.design.request import FirRequest
 
 # From 48 Hz down to 1 Hz.
 BY_48 = Conversion(Fraction(48), 1, 48, Mask.from_edges(0.3 / 24, 0.7 / 24, 0.1, 80))
@@ -41,5 +42,5 @@ def test_a_cic_has_the_fewest_sections_that_stop_the_pass_band_s_first_image(spr
 
 def test_a_cropped_mask_keeps_its_edges_in_hertz():
     mask = Mask.from_edges(0.1, 0.2, 0.1, 60)
-    assert [(band.low, band.high) for band in cropped(mask, 0.5).bands] == [(0, 0.2), (0.4, 1)]
-    assert [(band.low, band.high) for band in cropped(mask, 2).bands] == [(0, 0.05), (0.1, 1)]
+    assert [(band.low, band.high) for band in mask.up_to(0.5).bands] == [(0, 0.2), (0.4, 1)]
+    assert [(band.low, band.high) for band in mask.up_to(2).bands] == [(0, 0.05), (0.1, 1)]

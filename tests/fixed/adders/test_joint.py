@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy.signal import freqz
 
-from hdlgen.design.fir import FirRequest
 from hdlgen.design.mask import Band, Mask
+from hdlgen.design.request import FirRequest
 from hdlgen.errors import InputError, UnmetError
 from hdlgen.fixed.adders.joint import count_adders, design_multiplierless
 from hdlgen.fixed.quantise import design_quantised
