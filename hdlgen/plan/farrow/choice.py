@@ -28,8 +28,8 @@ class FarrowPlan:
 
     @property
     def architecture(self) -> str:
-        count = len(self.horner.multipliers) * self.horner.columns
-        multipliers = counted(count, "hard multiplier" if self.horner.hard else "shift-add multiplier")
+        hard, count = self.horner.cost.multipliers, len(self.horner.multipliers) * self.horner.columns
+        multipliers = counted(hard, "hard multiplier") if hard else counted(count, "shift-add multiplier")
         return f"Farrow; branches in {self.branches.architecture}; Horner's rule on {multipliers}"
 
 

@@ -20,6 +20,7 @@ from hdlgen.plan.fir.schedule import Workload
 from hdlgen.plan.fir.transposed import TransposedPlan
 from hdlgen.plan.multipliers import multiplier_kinds
 from hdlgen.plan.timing import BlockPlan, clocks_per_input
+from hdlgen.wording import counted
 
 # A variant with this many more multipliers than the best never wins, and is not worth planning.
 _HOPELESS = 1.3
@@ -56,9 +57,9 @@ class FirPlan:
 
     @property
     def architecture(self) -> str:
-        engine, count = self.engine, self.engine.multipliers
-        kind = "hard" if self.cost.multipliers else "shift-add"
-        products = f"{count} {kind} multiplier{'s' * (count > 1)}" if count else "shifts and adds"
+        engine, hard = self.engine, self.cost.multipliers
+        products = counted(hard, "hard multiplier") if hard else counted(engine.multipliers, "shift-add multiplier")
+        products = products if engine.multipliers else "shifts and adds"
         if isinstance(engine, TransposedPlan):
             parts = ["parallel transposed form", "shared adder graph" if self.uses_graph else products]
         else:
