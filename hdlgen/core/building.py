@@ -24,7 +24,6 @@ log = logging.getLogger(__name__)
 
 # A clock that every target reaches, for the hint of what giving one would save.
 _MODEST_CLOCK = Fraction(24_000_000)
-_INNER_GUARD_BITS = 2
 
 
 def generate(spec: Spec) -> Core:
@@ -76,7 +75,7 @@ def _design(spec: Spec, budget: Budget) -> list[Designed]:
             group = kind_named(keys.kind).design(keys, place)
             after = place.budget.after(Cascade(group.designs, place.budget.rate).ratio)
         scale = place.integer_bits + sum(design.growth for design in group.designs)
-        place = Place(after, output_bits + _INNER_GUARD_BITS, group.designs[-1].complex_output, output_bits, scale)
+        place = Place(after, place.inner_bits, group.designs[-1].complex_output, output_bits, scale)
         pinned = any(each.given("output_bits", "output_frac") for each in spec.stages[max(index - 1, 0) : index + 1])
         if groups and not pinned and (both := fused(groups[-1], group)):
             groups[-1], group = both, Designed(())
@@ -111,7 +110,7 @@ def _realise(spec: Spec, groups: Sequence[Designed], budget: Budget) -> tuple[St
             stage = design.realise(
                 Setting(budget, source, values | ZERO, wanted, not stages, len(stages) == len(placed) - 1)
             )
-            budget = budget.after(design.ratio, total(block.cost for block in stage.blocks))
+            budget = budget.after(design.ratio, stage.cost)
         stages.append(stage)
         # The next block reads the wires as they are, so its range must be as wide as they are.
         source = stage.output
@@ -127,7 +126,7 @@ def _clock_hint(spec: Spec, groups: Sequence[Designed], budget: Budget, cells: f
         return []
     try:
         faster = replace(budget, clock=min(_MODEST_CLOCK, budget.clock * 4096))
-        smaller = total(block.cost for stage in _realise(spec, groups, faster) for block in stage.blocks).cells
+        smaller = total(stage.cost for stage in _realise(spec, groups, faster)).cells
     except HdlgenError:
         return []
     if smaller > 0.9 * cells:

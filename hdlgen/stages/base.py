@@ -19,6 +19,7 @@ from hdlgen.model.fir import outputs_owed
 from hdlgen.model.streams import joined, no_samples
 from hdlgen.plan.alternatives import Alternatives
 from hdlgen.plan.budget import Budget
+from hdlgen.plan.cost import Cost, total
 from hdlgen.plan.timing import BlockPlan
 
 Hertz = NDArray[np.float64]
@@ -38,6 +39,11 @@ class Place:
     @property
     def rate(self) -> float:
         return float(self.budget.rate)
+
+    @property
+    def inner_bits(self) -> int:
+        """The guess at a width between stages."""
+        return self.output_bits + 2
 
 
 @dataclass(frozen=True)
@@ -95,6 +101,10 @@ class Stage:
     narrowing: Narrowing | None = None  # its last rounding and limit, where they are its only way to overflow
     alternatives: Alternatives = ()
     arithmetic: object = None  # its integer arithmetic, where it rounds inside
+
+    @property
+    def cost(self) -> Cost:
+        return total(block.cost for block in self.blocks)
 
     def run(self, values: Integers, changes: Sequence[Change]) -> Samples:
         """The model in one pass."""

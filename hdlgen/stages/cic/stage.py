@@ -21,7 +21,6 @@ from hdlgen.plan.fir.choice import FirOptions
 from hdlgen.plan.narrow import NarrowPlan
 from hdlgen.plan.timing import BlockPlan
 from hdlgen.stages.base import Complex, Design, Hertz, Setting, Stage
-from hdlgen.stages.common.estimates import cost_of
 from hdlgen.stages.common.findings import headroom
 from hdlgen.stages.fir.stage import FirStage
 
@@ -192,7 +191,7 @@ def _settings(changes: Sequence[Change], cic: CicFilter) -> list[tuple[int, int]
 
 
 def _following(setting: Setting, stage: Stage) -> Setting:
-    budget = setting.budget.after(stage.design.ratio, cost_of(stage))
+    budget = setting.budget.after(stage.design.ratio, stage.cost)
     return Setting(budget, stage.output, stage.range, setting.wanted, first=False)
 
 

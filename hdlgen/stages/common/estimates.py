@@ -5,11 +5,7 @@ from math import inf
 from hdlgen.errors import HdlgenError
 from hdlgen.fixed.formats import Format
 from hdlgen.fixed.narrowing import Wanted
-from hdlgen.plan.cost import Cost, total
-from hdlgen.stages.base import Design, Place, Setting, Stage
-
-# A word between stages is taken to be so much wider than the core's output.
-INNER_GUARD_BITS = 2
+from hdlgen.stages.base import Design, Place, Setting
 
 
 def likely_setting(place: Place, wanted: Wanted | None = None) -> Setting:
@@ -19,13 +15,9 @@ def likely_setting(place: Place, wanted: Wanted | None = None) -> Setting:
     return Setting(place.budget, source, source.range, wanted, first=False)
 
 
-def cost_of(stage: Stage) -> Cost:
-    return total(block.cost for block in stage.blocks)
-
-
 def estimate_cells(design: Design, place: Place, wanted: Wanted | None = None) -> float:
     """Infinite where it cannot be built."""
     try:
-        return cost_of(design.realise(likely_setting(place, wanted))).cells
+        return design.realise(likely_setting(place, wanted)).cost.cells
     except HdlgenError:
         return inf

@@ -19,7 +19,6 @@ from hdlgen.spec.rates import DecimateKeys, InterpolateKeys
 from hdlgen.spec.units import hertz
 from hdlgen.stages import fir
 from hdlgen.stages.base import Design, Designed, Place
-from hdlgen.stages.common.estimates import INNER_GUARD_BITS
 from hdlgen.stages.fir.stage import FirStage
 from hdlgen.stages.radio.mixer import Shift, has_short_period, mixer, turns_of
 from hdlgen.stages.rates.changer import change_rate
@@ -86,7 +85,7 @@ def _as_own_keys() -> Iterator[None]:
 
 def inner(place: Place, ratio: Fraction = Fraction(1)) -> Place:
     """Where a design stands that follows others in the same [[stage]]."""
-    return replace(place, budget=place.budget.after(ratio), bits=place.output_bits + INNER_GUARD_BITS, complex=True)
+    return replace(place, budget=place.budget.after(ratio), bits=place.inner_bits, complex=True)
 
 
 def delay_of(designs: Sequence[Design], rate: float) -> Fraction:

@@ -18,7 +18,7 @@ from hdlgen.plan.fir.direct import DirectPlan
 from hdlgen.plan.fir.transposed import TransposedPlan
 from hdlgen.plan.timing import BlockPlan
 from hdlgen.stages.base import Design, Place, Setting, Stage
-from hdlgen.stages.common.estimates import cost_of, likely_setting
+from hdlgen.stages.common.estimates import likely_setting
 from hdlgen.stages.farrow import FarrowStage
 from hdlgen.stages.fir.stage import FirStage
 
@@ -65,7 +65,7 @@ def _realised(designs: Sequence[Design], place: Place, multipliers: int | str) -
         setting = Setting(budget, source, source.range, wanted, first=False)
         stage = design.realise(setting)
         stages.append((stage, setting))
-        source, budget = stage.output, budget.after(design.ratio, cost_of(stage))
+        source, budget = stage.output, budget.after(design.ratio, stage.cost)
     return stages
 
 
@@ -102,7 +102,7 @@ def _shared(stages: list[tuple[Stage, Setting]], limit: int) -> list[tuple[Stage
         remedy = f'Allow {fewest}, or give a faster clock; or use "auto".'
         raise UnmetError(f"{limit} cannot keep up: the best split needs {fewest}", key="multipliers", remedy=remedy)
     within = (pick for pick in picks if sum(map(_multipliers, pick)) <= limit)
-    best = min(within, key=lambda pick: total(map(cost_of, pick)).cells)
+    best = min(within, key=lambda pick: total(stage.cost for stage in pick).cells)
     return [(stage, setting) for stage, (_, setting) in zip(best, stages, strict=True)]
 
 

@@ -17,7 +17,7 @@ from hdlgen.plan.multirate.pricing import StepPricing
 from hdlgen.plan.multirate.splits import Candidate, promising_splits
 from hdlgen.spec.rates import RateKeys
 from hdlgen.stages.base import Designed, Place
-from hdlgen.stages.common.estimates import INNER_GUARD_BITS, estimate_cells
+from hdlgen.stages.common.estimates import estimate_cells
 from hdlgen.stages.fir.single import asked_gain
 from hdlgen.stages.rates.chain import Chain, ChainDesigner, cic_of
 from hdlgen.stages.rates.costing import Costed, costed
@@ -63,9 +63,9 @@ class _Planner:
     def __init__(self, keys: RateKeys, place: Place, conversion: Conversion, gain: float) -> None:
         self._keys, self._place, self._conversion = keys, place, conversion
         self._rules = rules_of(keys, place.budget, conversion)
-        inner = place.output_bits + INNER_GUARD_BITS
+        parts, cic_cells = 1 + place.complex, cache(self._cic_cells)
         self._pricing = StepPricing(
-            conversion, place.budget, 1 + place.complex, place.bits, inner, keys.multipliers, cache(self._cic_cells)
+            conversion, place.budget, parts, place.bits, place.inner_bits, keys.multipliers, cic_cells
         )
         self._designer = ChainDesigner(keys, place, self._pricing, gain)
         self._faults: list[HdlgenError] = []
