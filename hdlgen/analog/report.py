@@ -8,6 +8,7 @@ from hdlgen.analog.design import AnalogFilter
 from hdlgen.analog.job import NOTE, Result, hertz
 from hdlgen.analog.netlist import parts_list, placed_parts, spice_deck
 from hdlgen.export.charts import Axis, Chart, Reals, decibels, frequency_axis, templates
+from hdlgen.export.charts.chart import BLUE, GREEN, GREY, ORANGE
 
 _POINTS = 4096
 _PERIODS_SHOWN = 16
@@ -15,7 +16,7 @@ _PERIODS_SHOWN = 16
 _LEAD_IN = 500
 _METHODS: tuple[reconstruction.Method, ...] = ("sinc", "linear", "held")
 _LABELS = {"sinc": "ideal sinc", "linear": "linear", "held": "held", "filter": "held, then filtered"}
-_COLOURS = {"sinc": "#9aa0a6", "linear": "#1e9e57", "held": "#e8710a", "filter": "#2470d8"}
+_COLOURS = {"sinc": GREY, "linear": GREEN, "held": ORANGE, "filter": BLUE}
 
 
 def files(result: Result) -> dict[str, str]:

@@ -93,7 +93,8 @@ def new(
     """Make a commented spec to start from."""
     import shlex
 
-    from hdlgen.cli.starter import starter_spec, write_new
+    from hdlgen.files.drafts import write_new
+    from hdlgen.spec.starter import starter_spec
 
     text = starter_spec(path, board)
     if path is None:

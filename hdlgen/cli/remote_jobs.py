@@ -16,6 +16,7 @@ from hdlgen.errors import HdlgenError
 from hdlgen.export import write_report
 from hdlgen.export.folder import install
 from hdlgen.export.ledger import LEDGER, read_ledger
+from hdlgen.files.drafts import write_whole
 from hdlgen.spec.loading import from_text
 from hdlgen.workers import Pool
 from hdlgen.workers.pool import portable
@@ -113,9 +114,7 @@ def _land(job: Job, answer: _Answer | HdlgenError, warnings: list[str]) -> Job:
 
 def _write_waves(folder: Path, waves: bytes) -> HdlgenError | None:
     try:
-        with tempfile.TemporaryDirectory(prefix=".hdlgen-", dir=folder) as staging:
-            Path(staging, _WAVES).write_bytes(waves)
-            os.replace(Path(staging, _WAVES), folder / _WAVES)
+        write_whole(folder / _WAVES, waves)
     except OSError as error:
         return HdlgenError(str(error.strerror), source=str(folder / _WAVES), remedy="Free some space.")
     return None

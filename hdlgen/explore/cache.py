@@ -3,11 +3,11 @@
 import hashlib
 import json
 import logging
-import os
-import uuid
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+from hdlgen.files.drafts import write_whole
 
 _log = logging.getLogger(__name__)
 
@@ -32,19 +32,14 @@ class Cache:
         return None
 
     def put(self, key: Any, value: Any) -> None:
-        draft = self._folder / f".{uuid.uuid4().hex}"
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
-            draft.write_text(json.dumps({"check": _digest([key, value]), "value": value}), encoding="utf-8")
-            os.replace(draft, self._path(key))
+            write_whole(self._path(key), json.dumps({"check": _digest([key, value]), "value": value}).encode())
         except OSError as error:
             if not self._warned:
                 told = "Results cannot be kept in %s (%s), so a sweep cannot resume. HDLGEN_CACHE names another folder."
                 _log.warning(told, self._folder, error.strerror)
             self._warned = True
-        finally:
-            with suppress(OSError):
-                draft.unlink()
 
     def _path(self, key: Any) -> Path:
         return self._folder / f"{_digest(key)}.json"

@@ -1,1 +1,1 @@
-"""Users' files, read as they were meant or refused."""
+"""Users' files, read as they were meant or refused, and written whole or not at all."""

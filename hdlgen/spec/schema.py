@@ -1,12 +1,18 @@
 """The spec as a JSON Schema, for editors. It knows each key alone; the rules between keys are left to `load`."""
 
+import json
+import os
+from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import PlainValidator
 from pydantic.fields import FieldInfo
 
-from hdlgen.limits import MAX_STAGES
+from hdlgen.errors import InputError, located
+from hdlgen.files.drafts import write_new, write_whole
+from hdlgen.files.text import read_bytes
+from hdlgen.limits import MAX_SPEC_BYTES, MAX_STAGES
 from hdlgen.spec.descriptions import KIND_SUMMARIES, describe
 from hdlgen.spec.fields import list_of, schema_of
 from hdlgen.spec.file_keys import CoefficientFile
@@ -17,15 +23,34 @@ from hdlgen.spec.table import Table
 
 Schema = dict[str, Any]
 
+_TITLE = "hdlgen spec"
+
 
 def spec_schema() -> Schema:
     """Draft 7, which the TOML editors all know."""
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
-        "title": "hdlgen spec",
+        "title": _TITLE,
         **_table(Spec),
         "definitions": {"CoefficientFile": _table(CoefficientFile), **{kind: _stage(kind) for kind in KINDS}},
     }
+
+
+def schema_text() -> str:
+    return json.dumps(spec_schema(), indent=1) + "\n"
+
+
+def write_schema(path: Path) -> None:
+    """An earlier schema of ours is brought up to date. Any other file is left alone."""
+    if not os.path.isfile(path):
+        return write_new(path, schema_text())
+    with located(source=str(path)):
+        if f'"title": "{_TITLE}"'.encode() not in read_bytes(path, MAX_SPEC_BYTES):
+            raise InputError("it exists, and is not hdlgen's schema", remedy="Choose another name.")
+        try:
+            write_whole(path, schema_text().encode())
+        except OSError as error:
+            raise InputError(f"it cannot be replaced: {error.strerror}", remedy="Choose another name.") from None
 
 
 def _stage(kind: str) -> Schema:

@@ -14,8 +14,9 @@ Mark = Literal["line", "stems", "dot", "ring", "cross"]
 SIDE = 4000
 COLUMNS = 800
 # Mid tones, which show on white and on black.
-_COLOURS = {"ideal": "#9aa0a6", "quantised": "#2470d8", "measured": "#e8710a"}
-PALETTE = ("#2470d8", "#1e9e57", "#b04fd0", "#c99700", "#12a4b8", "#e0527c")
+GREY, BLUE, GREEN, ORANGE = "#9aa0a6", "#2470d8", "#1e9e57", "#e8710a"
+_COLOURS = {"ideal": GREY, "quantised": BLUE, "measured": ORANGE}
+PALETTE = (BLUE, GREEN, "#b04fd0", "#c99700", "#12a4b8", "#e0527c")
 _LETTER_WIDTH = 7
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hdlgen.export.charts import Axis, Chart
-from hdlgen.export.charts.chart import Mark
+from hdlgen.export.charts.chart import BLUE, GREY, Mark
 from hdlgen.export.datasheet.document import figure
 from hdlgen.export.datasheet.steps import Step
 
@@ -13,10 +13,10 @@ _SIDE = 236
 # Poles within a square of this side are too close to tell apart on the whole circle.
 _CROWDED = 0.35
 _SETS: dict[str, tuple[str, Mark, str]] = {
-    "ideal_poles": ("before quantising", "cross", "#9aa0a6"),
-    "ideal_zeros": ("", "ring", "#9aa0a6"),
-    "poles": ("poles", "cross", "#2470d8"),
-    "zeros": ("zeros", "ring", "#2470d8"),
+    "ideal_poles": ("before quantising", "cross", GREY),
+    "ideal_zeros": ("", "ring", GREY),
+    "poles": ("poles", "cross", BLUE),
+    "zeros": ("zeros", "ring", BLUE),
 }
 
 
@@ -45,7 +45,7 @@ def _chart(title: str, roots: dict[str, np.ndarray], centre: complex, reach: flo
     up = Axis("Imaginary part", centre.imag - reach, centre.imag + reach)
     chart = Chart(title, across, up, caption, _SIDE, square=True)
     circle = np.exp(1j * (np.angle(centre) + np.linspace(-1, 1, 181) * min(np.pi, 4 * reach)))
-    chart.add("circle", circle.real, circle.imag, label="", colour="#9aa0a6")
+    chart.add("circle", circle.real, circle.imag, label="", colour=GREY)
     for name, (label, mark, colour) in _SETS.items():
         inside = roots[name][roots[name].imag <= up.high]
         chart.add(name, inside.real, inside.imag, mark, label=label, colour=colour)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hdlgen.export.charts import Axis, Chart, Reals, decibels, frequency_axis, padded_axis, time_axis
+from hdlgen.export.charts.chart import GREEN
 from hdlgen.export.datasheet.document import Item, hertz, level
 from hdlgen.export.datasheet.passages import NARROW
 from hdlgen.export.datasheet.probing import Probe, band_of
@@ -134,7 +135,7 @@ def _bins(probe: Probe, step: Step) -> Item:
     chart = Chart("One frame of output, from the model", across, up, caption, height=300)
     for name, frame in frames.items():
         levels = decibels(frame[bit_reversal(count)] if reordered else frame).clip(up.low)
-        chart.add(name, np.arange(count), levels, label=tones[name][1], colour="#1e9e57" * (name == "between"))
+        chart.add(name, np.arange(count), levels, label=tones[name][1], colour=GREEN * (name == "between"))
     return chart
 
 

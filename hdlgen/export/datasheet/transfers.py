@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hdlgen.export.charts import Axis, Chart, Reals, decibel_axis, decibels, frequency_axis, padded_axis
+from hdlgen.export.charts.chart import GREEN, GREY
 from hdlgen.export.datasheet.document import figure
 from hdlgen.export.datasheet.modelled_error import MOST_FLOAT_BITS, real_values
 from hdlgen.export.datasheet.steps import Step
@@ -19,7 +20,6 @@ from hdlgen.stages.envelope import EnvelopeStage
 from hdlgen.stages.fft.convolution import FrameFilter
 from hdlgen.stages.sample_hold import HoldStage
 
-_GREY, _GREEN = "#9aa0a6", "#1e9e57"
 _MOST_LEVELS_DRAWN = 32
 _RAMP_POINTS = 2048
 _CIRCLE_POINTS = 360
@@ -103,7 +103,7 @@ def _circle(step: Step) -> Chart:
     axes = Axis("Angle (degrees)", round(degrees[0]), round(degrees[-1])), Axis("Error (last bits)", -reach, reach)
     chart = Chart(step.titled("Error round a circle"), *axes, caption, height=190, half=True)
     for name, error in errors.items():
-        chart.add(name, degrees, error, "dot", colour=_GREEN * (name == "phase"))
+        chart.add(name, degrees, error, "dot", colour=GREEN * (name == "phase"))
     return chart
 
 
@@ -118,6 +118,6 @@ def _held(step: Step, design: HoldStage) -> Chart:
     given, caption = wave * 2.0**-step.input.frac, f"With {STROBE_PORT} high for one sample in {period}." * bool(pulses)
     axes = Axis("Sample", 0, len(places), whole=True), padded_axis("Value", np.append(given, held))
     chart = Chart(step.titled("A sine, held"), *axes, caption, height=190)
-    chart.add("ideal", places, given, label="input", colour=_GREY)
+    chart.add("ideal", places, given, label="input", colour=GREY)
     chart.add("quantised", np.repeat(np.append(places, len(places)), 2)[1:-1], np.repeat(held, 2), label="output")
     return chart

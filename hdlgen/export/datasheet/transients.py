@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hdlgen.export.charts import Chart, Reals, padded_axis, time_axis
+from hdlgen.export.charts.chart import GREEN
 from hdlgen.export.datasheet.document import Item, counted, duration, figure, hertz
 from hdlgen.export.datasheet.grids import recursive_chains
 from hdlgen.export.datasheet.passages import Passage, band_axis
@@ -16,7 +17,6 @@ _MOST_IMPULSE_STEMS, _MOST_STEP_STEMS = 96, 24
 # What is left of an endless response once it is too small to see, as a share.
 _UNSEEN = 2e-3
 _NEGLIGIBLE_GAIN = 1e-4
-_IMAGINARY_COLOUR = "#1e9e57"
 # In radians across the whole memory: small enough for a slope, and large enough for a float's digits.
 _PHASE_STEP = 1e-3
 
@@ -135,6 +135,6 @@ def _time_chart(title: str, rate: float, response: Complex, caption: str, most_s
     room = max(1 / rate, times[-1] / 60)
     up = padded_axis("Output", np.concatenate([[0.0], *parts.values()]))
     chart = Chart(title, time_axis(-room, times[-1] + room), up, caption, height=190, half=True)
-    for (name, values), colour in zip(parts.items(), ("", _IMAGINARY_COLOUR), strict=False):
+    for (name, values), colour in zip(parts.items(), ("", GREEN), strict=False):
         chart.add(name, times, values, "stems" if len(times) <= most_stems else "line", colour=colour)
     return chart

@@ -1,17 +1,15 @@
 """NumPy's .npy and .npz. Only numbers are read, never a pickle."""
 
 import io
-import math
-import warnings
 import zipfile
 from typing import Any
 
 import numpy as np
-from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from hdlgen.errors import InputError
 from hdlgen.files.coefficients.contents import MOST_NUMBERS, Array, Contents, too_many_numbers
+from hdlgen.files.npy_header import read_header
 from hdlgen.limits import MAX_COEFFICIENT_FILE_BYTES
 
 _AGAIN = "Save it again with numpy.save."
@@ -57,20 +55,15 @@ def read_npz(data: bytes) -> Contents:
 
 
 def _array(data: bytes, name: str) -> Array:
-    file = io.BytesIO(data)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
-            shape, by_columns, dtype = read_header(file)
-    except Exception:  # the header is parsed as Python, with all the faults that brings
-        raise InputError(f"{name} has a damaged header", remedy=_AGAIN) from None
+    if not (header := read_header(data)):
+        raise InputError(f"{name} has a damaged header", remedy=_AGAIN)
+    dtype, shape, count = header.dtype, header.shape, header.count
     if dtype.kind not in "iufc":
         holds = "pickled objects, which are never loaded" if dtype.hasobject else f"{dtype.name}, not numbers"
         raise InputError(f"{name} holds {holds}", remedy="Save an array of numbers, or several with numpy.savez.")
-    count = math.prod(shape)
     if count > MOST_NUMBERS:
         raise too_many_numbers()
-    if not count or min(shape, default=1) < 0 or len(shape) > 8 or count * dtype.itemsize != len(data) - file.tell():
+    if not count or len(shape) > 8 or header.end != len(data):
         raise InputError(f"{name} is empty, or not as long as its header says", remedy=_AGAIN)
-    values = np.frombuffer(data, dtype, count, file.tell()).reshape(shape, order="F" if by_columns else "C")
+    values = np.frombuffer(data, dtype, count, header.start).reshape(shape, order="F" if header.by_column else "C")
     return Array(as_array(values, name).rows, by_rows=True)

@@ -10,9 +10,9 @@ from typing import Any
 from numpy.typing import NDArray
 
 from hdlgen.errors import HdlgenError, InputError, located
+from hdlgen.files.drafts import drafts_for, real
 from hdlgen.files.recordings import npy, pdm, raw, sigmf, table, wav
 from hdlgen.files.recordings.base import Capture, FileFormat, Losses, Recording
-from hdlgen.files.recordings.drafts import drafts_for, real
 
 __all__ = ["Capture", "FileFormat", "Losses", "Recording", "RecordingFile"]
 

@@ -196,3 +196,13 @@ def test_a_failure_leads_the_page():
     failed = Verification([Finding("against the model", "sample 7 differs", "equal", False)], {"noise": False}, 9, 99)
     page = render_report(replace(sample_core("fir"), notes=()), failed)
     assert page.index("Simulation FAILED") < page.index("sample 7 differs") < page.index("<figure")
+
+
+def test_users_text_is_escaped():
+    text = '<script src="x">&'
+    failed = [Finding(text, text, text, False)]
+    verification = Verification(failed, {text: False}, 1, 1, ([1000.0], [1.0]), "icarus")
+    synthesis = Synthesis("generic", text, 1, 1, 0, 0, True, None, [], failed)
+    page = render_report(replace(sample_core("fir"), notes=(text,)), verification, synthesis, [text])
+    assert page.count("&lt;script src=&#34;x&#34;&gt;&amp;") == 15
+    assert_sound(page)

@@ -7,6 +7,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from hdlgen.errors import InputError
+
 
 def real(path: Path) -> Path:
     """A link stays one, and its target is replaced."""
@@ -23,6 +25,28 @@ def drafts_for(paths: Sequence[Path], *, keep: bool = True) -> Iterator[list[Bin
             yield [files.enter_context(draft.open("w+b")) for draft in drafts]
         if keep:
             _replace({draft: real(path) for draft, path in zip(drafts, paths, strict=True)})
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    with drafts_for([path]) as (file,):
+        file.write(data)
+
+
+def write_new(path: Path, text: str) -> None:
+    """A file that exists is refused."""
+    try:
+        file = path.open("x", encoding="utf-8")
+    except FileExistsError:
+        raise InputError("it exists already", source=str(path), remedy="Choose another name.") from None
+    except OSError as error:
+        remedy = "Choose a folder that exists and that you can write in."
+        raise InputError(f"it cannot be made: {error.strerror}", source=str(path), remedy=remedy) from None
+    try:
+        with file:
+            file.write(text)
+    except BaseException:
+        path.unlink()
+        raise
 
 
 def _replace(places: dict[Path, Path]) -> None:

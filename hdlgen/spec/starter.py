@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from hdlgen.errors import InputError
 from hdlgen.spec.boards import find_board
 from hdlgen.spec.names import usable_name
 from hdlgen.spec.units import format_frequency
@@ -47,19 +46,3 @@ def starter_spec(path: Path | None, board_name: str | None) -> str:
         clock=f'clock = "{format_frequency(board.clock) if board else "24 MHz"}"',
         target=f'target = "{board.target if board else "generic"}"',
     )
-
-
-def write_new(path: Path, text: str) -> None:
-    try:
-        file = path.open("x", encoding="utf-8")
-    except FileExistsError:
-        raise InputError("it exists already", source=str(path), remedy="Choose another name.") from None
-    except OSError as error:
-        remedy = "Choose a folder that exists and that you can write in."
-        raise InputError(f"it cannot be made: {error.strerror}", source=str(path), remedy=remedy) from None
-    try:
-        with file:
-            file.write(text)
-    except BaseException:
-        path.unlink()
-        raise
