@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 class HdlgenError(Exception):
@@ -33,6 +34,16 @@ class UnmetError(HdlgenError):
 
 class ToolError(HdlgenError):
     """A simulator, a compiler or a synthesis tool is missing or failed."""
+
+
+def own_fault(error: BaseException) -> HdlgenError:
+    remedy = "Please report it, with the spec and what HDLGEN_TRACEBACK=1 prints."
+    return HdlgenError(f"a fault in hdlgen itself: {type(error).__name__}: {error}", remedy=remedy)
+
+
+def describe(fault: HdlgenError) -> dict[str, Any]:
+    parts = {"source": fault.source, "key": fault.key, "problem": fault.problem, "remedy": fault.remedy}
+    return {"message": str(fault), **parts, "exit_status": fault.exit_status}
 
 
 @contextmanager

@@ -16,6 +16,10 @@ class Finding:
     asked: str = ""
     ok: bool | None = None
 
+    def __post_init__(self) -> None:
+        # A comparison of NumPy's numbers gives its own kind of bool, which `ok is False` would let pass.
+        object.__setattr__(self, "ok", None if self.ok is None else bool(self.ok))
+
 
 @dataclass(frozen=True)
 class Trial:

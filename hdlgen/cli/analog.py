@@ -116,10 +116,7 @@ def _tell_scripts(result: "Result", folder: Path, notes: list[str]) -> None:
 
 
 def _tell_people(result: "Result", folder: Path, notes: list[str]) -> None:
-    from hdlgen.cli.summary import print_table, verdict
+    from hdlgen.cli.tables import print_findings
 
-    rows = [(line.label, line.achieved, line.asked, verdict(line.ok)) for line in result.findings()]
-    print_table([result.name, "achieved", "asked", ""], rows)
-    for note in notes:
-        print(printable(f"Note: {note}"))
+    print_findings(result.name, result.findings(), notes)
     print(printable(f"Wrote {folder / 'filter.cir'}, with parts.csv and analog.html beside it"))

@@ -12,7 +12,7 @@ from hdlgen.board.design import design_for
 from hdlgen.board.tools import check_loader, program
 from hdlgen.cli.progress import showing_progress
 from hdlgen.cli.streams import print_json, printable
-from hdlgen.cli.summary import print_findings, print_verdict
+from hdlgen.cli.tables import print_findings, print_verdict
 from hdlgen.errors import located
 from hdlgen.export.folder import check_writable, reserved
 from hdlgen.spec.boards import find_board

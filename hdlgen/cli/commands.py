@@ -9,13 +9,13 @@ import typer
 from hdlgen import __version__
 from hdlgen.board import DEFAULT_BAUD
 from hdlgen.cli.analog import analog
-from hdlgen.cli.building import build, generate, synth
+from hdlgen.cli.build import build, generate, synth
 from hdlgen.cli.explore import explore
 from hdlgen.cli.options import Baud, Json, Output, SpecPath
 from hdlgen.cli.run import run
 from hdlgen.cli.schema import schema
 from hdlgen.cli.streams import print_json, printable
-from hdlgen.cli.verifying import verify
+from hdlgen.cli.verify import verify
 from hdlgen.errors import InputError
 
 app = typer.Typer(
@@ -111,7 +111,7 @@ app.command()(schema)
 @app.command()
 def boards(context: typer.Context, json: Json = False) -> None:
     """List the boards that `--board` knows by name."""
-    from hdlgen.cli.summary import print_table
+    from hdlgen.cli.tables import print_table
     from hdlgen.spec.boards import all_boards
     from hdlgen.spec.units import format_frequency
 

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from hdlgen import __version__, synth, verify
 from hdlgen.board import tools as board_tools
 from hdlgen.cli.streams import print_json
-from hdlgen.cli.summary import print_table, verdict
+from hdlgen.cli.tables import print_table, verdict
 from hdlgen.findings import Finding
 
 

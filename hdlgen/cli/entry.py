@@ -13,8 +13,9 @@ from itertools import takewhile
 import typer
 
 from hdlgen.cli.commands import app
-from hdlgen.cli.faults import Interrupted, as_fault, describe
+from hdlgen.cli.faults import Interrupted, as_fault
 from hdlgen.cli.streams import print_fault, print_json
+from hdlgen.errors import describe
 
 
 def main() -> None:

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hdlgen.cli.options import Json, Seeds, SpecPath
-from hdlgen.cli.spreading import Jobs, Scheduler, check_spreading
+from hdlgen.cli.options import Jobs, Json, Scheduler, Seeds, SpecPath, check_spreading
 from hdlgen.cli.streams import console, print_json
 from hdlgen.errors import located
 
@@ -79,7 +78,7 @@ def explore(
 def _tell_people(found: "Sweep", folder: Path, notes: list[str]) -> None:
     from rich.text import Text
 
-    from hdlgen.cli.summary import print_notes, print_table, print_verdict
+    from hdlgen.cli.tables import print_notes, print_table, print_verdict
     from hdlgen.explore import table
     from hdlgen.explore.files import PAGE
     from hdlgen.explore.points import Status

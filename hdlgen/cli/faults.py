@@ -4,9 +4,8 @@ import errno
 import os
 import tempfile
 import traceback
-from typing import Any
 
-from hdlgen.errors import HdlgenError, InputError
+from hdlgen.errors import HdlgenError, InputError, own_fault
 
 
 class Interrupted(BaseException):
@@ -39,10 +38,4 @@ def as_fault(error: BaseException) -> HdlgenError:
             scratch = tempfile.tempdir or "the temporary folder"
             remedy = f"Free some space where the output goes, and in {scratch}; TMPDIR names another folder for that."
         return HdlgenError(error.strerror or str(error), source=str(error.filename or ""), remedy=remedy)
-    remedy = "Please report it, with the spec and what HDLGEN_TRACEBACK=1 prints."
-    return HdlgenError(f"a fault in hdlgen itself: {type(error).__name__}: {error}", remedy=remedy)
-
-
-def describe(fault: HdlgenError) -> dict[str, Any]:
-    parts = {"source": fault.source, "key": fault.key, "problem": fault.problem, "remedy": fault.remedy}
-    return {"message": str(fault), **parts, "exit_status": fault.exit_status}
+    return own_fault(error)

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from hdlgen.board import DEFAULT_BAUD
+from hdlgen.errors import InputError
 
 
 class SimulatorName(StrEnum):
@@ -27,13 +28,19 @@ Baud = Annotated[
 ]
 # `entry.run` reads this flag, wherever it stands, and passes it down as the context's object.
 Json = Annotated[bool, typer.Option("--json", help="Print the result, or the error, as JSON.")]
+Jobs = Annotated[
+    int | None,
+    typer.Option("-j", "--jobs", min=1, max=1024, metavar="N", help="Run N at once.  [default: one for each core]"),
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler, not on this machine.")
+]
 
 
-def run_steps(context: typer.Context, specs: list[Path], output: Path | None, **steps: Any) -> int:
-    from hdlgen.cli.jobs import Steps
-    from hdlgen.cli.summary import run_and_tell
-
-    return run_and_tell(specs, output, Steps(**steps), context.obj)
+def check_spreading(jobs: int | None, scheduler: str | None) -> None:
+    if jobs and scheduler is not None:
+        remedy = "Remove it: each of Dask's threads runs one job."
+        raise InputError("--jobs has no meaning with --scheduler", remedy=remedy)
 
 
 def simulation_options(simulator: SimulatorName | None, waves: bool) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The arguments of `run`."""
+"""`hdlgen run`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,6 +7,7 @@ import typer
 
 from hdlgen.board import DEFAULT_BAUD
 from hdlgen.cli.options import Baud, Json, SpecPath
+from hdlgen.cli.streams import print_json
 from hdlgen.errors import InputError
 
 
@@ -42,9 +43,20 @@ def run(
         raise InputError("--rtl and --port do not go together", remedy="Keep one of the two.")
     if port is None and (baud or timeout):
         raise InputError("--baud and --timeout have no meaning without --port", remedy="Add it, or remove them.")
-    from hdlgen.cli.running import Port, run_and_tell
+    from hdlgen.cli.progress import showing_progress
+    from hdlgen.cli.tables import print_findings, print_verdict
     from hdlgen.files.recordings import RecordingFile
+    from hdlgen.jobs.running import Port, run_recording
 
     board = None if port is None else Port(port, baud or DEFAULT_BAUD, timeout or 3)
     files = RecordingFile.source(source, in_format), RecordingFile.destination(destination, out_format)
-    return run_and_tell(spec, *files, rtl, board, context.obj)
+    warnings: list[str] = []
+    with showing_progress(warnings):
+        loaded, playback = run_recording(spec, *files, rtl, board)
+    through = "board" if board else "Verilog" if rtl else "model"
+    if context.obj:
+        print_json({**playback.as_dict(), "output": str(destination), "through": through.lower(), "notes": warnings})
+    else:
+        print_findings(loaded.name, playback.findings)
+        print_verdict(playback.ok, f"{destination}, from the {through}")
+    return 0 if playback.ok else 1

@@ -68,12 +68,8 @@ def design(text: str) -> Draft:
             {key: stage[key] for key in _STAGE_FACTS if key in stage} | {"frac": stage["output"]["frac"]}
             for stage in manifest["stages"]
         ],
-        misses=[f"{line.label}: {line.achieved}, not {line.asked}" for line in core.findings() if _fails(line.ok)],
+        misses=[f"{line.label}: {line.achieved}, not {line.asked}" for line in core.findings() if line.ok is False],
     )
-
-
-def _fails(ok: bool | None) -> bool:
-    return ok is not None and not ok
 
 
 def _interface(core: Core, manifest: Mapping[str, Any]) -> str:
@@ -106,7 +102,7 @@ def route(order: Order) -> Routed:
             raise
     # In a core that fits, the netlist is all that can fail besides the clock.
     netlist = [
-        line.achieved for line in found.findings if found.fits and _fails(line.ok) and line.label != "clock rate"
+        line.achieved for line in found.findings if found.fits and line.ok is False and line.label != "clock rate"
     ]
     area = (found.luts, found.flip_flops, found.multipliers, found.rams)
     return Routed(*area, found.fits, found.fmax_mhz, found.fmax_by_seed, netlist[0] if netlist else "")

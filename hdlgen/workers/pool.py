@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
-from hdlgen.errors import HdlgenError, InputError, ToolError, UnmetError
+from hdlgen.errors import HdlgenError, InputError, ToolError, UnmetError, own_fault
 
 Result = TypeVar("Result")
 
@@ -55,5 +55,4 @@ def portable(error: BaseException) -> HdlgenError:
     if isinstance(error, MemoryError | OSError):
         cause = getattr(error, "strerror", None) or str(error) or "memory ran out"
         return ToolError(f"the worker could not go on: {cause}", remedy="Check its memory and its free space.")
-    remedy = "Please report it, with the spec and what HDLGEN_TRACEBACK=1 prints."
-    return HdlgenError(f"a fault in hdlgen itself: {type(error).__name__}: {error}", remedy=remedy)
+    return own_fault(error)

@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 import hdlgen
-from hdlgen.cli import remote_jobs
 from hdlgen.cli.entry import run
+from hdlgen.jobs import on_workers
 from hdlgen.workers.local import LocalPool
 from hdlgen.workers.pool import answer
 from tests.workers.errands import wait_for
@@ -68,8 +68,8 @@ def test_local_workers_give_the_same_json_and_folders(capsys):
 
 
 def test_a_crash_is_one_specs_fault_and_writes_nothing(capsys, monkeypatch):
-    monkeypatch.setattr(remote_jobs, "_run", os._exit)
-    monkeypatch.setattr(remote_jobs, "_errand", lambda *_: 3)
+    monkeypatch.setattr(on_workers, "_run", os._exit)
+    monkeypatch.setattr(on_workers, "_errand", lambda *_: 3)
     status, out, told, files = outcome(capsys, ("plain", "edited"))
     assert (status, out) == (1, "0 of 2 passed; FAILED: plain, edited\n")
     assert "plain.toml: its worker process died" in told[1]

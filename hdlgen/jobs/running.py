@@ -1,4 +1,4 @@
-"""`hdlgen run`: a recording through the model, the Verilog or a board."""
+"""A recording, from its file through the model, the Verilog or a board."""
 
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -6,9 +6,6 @@ from functools import partial
 from pathlib import Path
 
 import hdlgen
-from hdlgen.cli.progress import showing_progress
-from hdlgen.cli.streams import print_json
-from hdlgen.cli.summary import print_findings, print_verdict
 from hdlgen.errors import InputError, located
 from hdlgen.files.recordings import Recording, RecordingFile
 from hdlgen.findings import Finding
@@ -22,25 +19,16 @@ class Port:
     timeout: float
 
 
-def run_and_tell(
-    path: Path, source: RecordingFile, destination: RecordingFile, rtl: bool, port: Port | None, as_json: bool
-) -> int:
+def run_recording(
+    path: Path, source: RecordingFile, destination: RecordingFile, rtl: bool, port: Port | None
+) -> tuple[hdlgen.Spec, Playback]:
     spec = hdlgen.load(path)
-    warnings: list[str] = []
-    with showing_progress(warnings), located(source=spec.source):
+    with located(source=spec.source):
         recording = source.read()
         _refuse_overwriting(destination, (path, *recording.files))
         if port:
-            playback = _on_board(spec, recording, source, destination, port)
-        else:
-            playback = _on_computer(spec, recording, source, destination, rtl)
-    through, output = "board" if port else "Verilog" if rtl else "model", str(destination.path)
-    if as_json:
-        print_json({**playback.as_dict(), "output": output, "through": through.lower(), "notes": warnings})
-    else:
-        print_findings(spec.name, playback.findings)
-        print_verdict(playback.ok, f"{output}, from the {through}")
-    return 0 if playback.ok else 1
+            return spec, _on_board(spec, recording, source, destination, port)
+        return spec, _on_computer(spec, recording, source, destination, rtl)
 
 
 def _refuse_overwriting(destination: RecordingFile, inputs: tuple[Path, ...]) -> None:

@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import hdlgen
-from hdlgen.cli.faults import describe
-from hdlgen.errors import HdlgenError, InputError, located
+from hdlgen.errors import HdlgenError, InputError, describe, located
 
 if TYPE_CHECKING:
     from hdlgen.findings import Finding
@@ -49,7 +48,7 @@ class Job:
         if self.fault:
             return self.fault.exit_status
         checks = [check.ok for check in (self.verification, self.synthesis) if check is not None]
-        return 0 if all(checks) and all(finding.ok is None or finding.ok for finding in self.findings) else 1
+        return 0 if all(checks) and all(finding.ok is not False for finding in self.findings) else 1
 
     @property
     def notes(self) -> list[str]:

@@ -1,12 +1,12 @@
-"""The arguments of `verify`."""
+"""`hdlgen verify`."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from hdlgen.cli.options import Json, Output, Simulator, Waves, run_steps, simulation_options
-from hdlgen.cli.spreading import Jobs, Scheduler, check_spreading
+from hdlgen.cli.build import run_steps
+from hdlgen.cli.options import Jobs, Json, Output, Scheduler, Simulator, Waves, check_spreading, simulation_options
 
 
 def verify(
@@ -27,11 +27,13 @@ def verify(
     options = simulation_options(simulator, waves)
     if scheduler is None and (jobs == 1 or len(specs) == 1):
         return run_steps(context, specs, output, verify=options, keep_edits=True)
-    from hdlgen.cli.jobs import Steps, prepare
-    from hdlgen.cli.remote_jobs import run_on_pool
+    from hdlgen.cli.progress import showing_progress
     from hdlgen.cli.summary import tell_jobs
+    from hdlgen.jobs.building import Steps, prepare
+    from hdlgen.jobs.on_workers import run_on_pool
     from hdlgen.workers import open_pool
 
     prepared = prepare(specs, output)
     with open_pool(jobs, scheduler) as pool:
-        return tell_jobs(run_on_pool(prepared, Steps(verify=options, keep_edits=True), pool), context.obj)
+        steps = Steps(verify=options, keep_edits=True)
+        return tell_jobs(run_on_pool(prepared, steps, pool, showing_progress), context.obj)

@@ -1,22 +1,21 @@
 """Jobs that run on a pool's workers, each in a copy of its folder. The true folders are written here alone."""
 
-import io
 import logging
 import os
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import redirect_stderr, suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from hdlgen.cli.jobs import Job, Steps
-from hdlgen.cli.progress import showing_progress
 from hdlgen.errors import HdlgenError
 from hdlgen.export import write_report
 from hdlgen.export.folder import install
 from hdlgen.export.ledger import LEDGER, read_ledger
 from hdlgen.files.drafts import write_whole
+from hdlgen.jobs.building import Job, Steps
+from hdlgen.logs import listening
 from hdlgen.spec.loading import from_text
 from hdlgen.workers import Pool
 from hdlgen.workers.pool import portable
@@ -61,14 +60,19 @@ class _ReturnedJob(Job):
         return super().as_dict() | {"manifest": self.manifest}
 
 
-def run_on_pool(jobs: Sequence[Job], steps: Steps, pool: Pool) -> Iterator[Job]:
-    """The finished jobs, in order. Each folder is written as soon as its job ends."""
+def run_on_pool(
+    jobs: Sequence[Job], steps: Steps, pool: Pool, showing: Callable[[list[str]], AbstractContextManager[None]]
+) -> Iterator[Job]:
+    """The finished jobs, in order. Each folder is written as soon as its job ends.
+
+    Each wait is inside `showing`, which adds the warnings that are logged to the list that it is given.
+    """
     answers = pool.map(_run, [_errand(job, steps) for job in jobs])
     finished: dict[int, Job] = {}
     for turn in range(len(jobs)):
         while turn not in finished:
             warnings: list[str] = []
-            with showing_progress(warnings):
+            with showing(warnings):
                 _log.info("Verifying: %d of %d done", len(finished), len(jobs))
                 try:
                     index, answer = next(answers)
@@ -127,7 +131,7 @@ def _run(errand: _Errand) -> _Answer:
             (job.folder / name).parent.mkdir(parents=True, exist_ok=True)
             (job.folder / name).write_bytes(data)
         # The client shows the warnings, when it has the job back.
-        with redirect_stderr(io.StringIO()), showing_progress(job.remarks):
+        with listening(job.remarks):
             job.run(errand.steps)
         _name_the_true_folder(job, errand)
         return _answer(job)

@@ -1,10 +1,11 @@
-"""The arguments of `build`, `generate` and `synth`."""
+"""`hdlgen build`, `generate` and `synth`."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
-from hdlgen.cli.options import Json, Output, Seeds, Simulator, SpecPath, Waves, run_steps, simulation_options
+from hdlgen.cli.options import Json, Output, Seeds, Simulator, SpecPath, Waves, simulation_options
 
 Extras = Annotated[
     list[str] | None,
@@ -15,6 +16,13 @@ Extras = Annotated[
         "csv; or all. Repeat it, or use commas.",
     ),
 ]
+
+
+def run_steps(context: typer.Context, specs: list[Path], output: Path | None, **steps: Any) -> int:
+    from hdlgen.cli.summary import run_and_tell
+    from hdlgen.jobs.building import Steps
+
+    return run_and_tell(specs, output, Steps(**steps), context.obj)
 
 
 def _checked(extras: list[str] | None) -> list[str]:
