@@ -64,7 +64,7 @@ def _mutate(name: str, spec: Mapping[str, Any], seed: int, count: int, stored: P
 
 
 def _restored(stored: dict[str, Any]) -> Result:
-    return Result(**stored | {"edit": Edit(**stored["edit"]), "verdict": Verdict(stored["verdict"])})
+    return Result(stored["core"], stored["key"], Edit(**stored["edit"]), Verdict(stored["verdict"]), stored["evidence"])
 
 
 def _with_reading(result: Result) -> Result:

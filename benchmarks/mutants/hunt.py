@@ -21,7 +21,7 @@ def long_run(subject: Subject, clocks: int) -> list[scenario.Scenario]:
         script, spent = Script(subject.core, ports), 0.0
         idle = random.choice([0, 0, 0.2, 1]) * ports.clocks_per_input
         for _ in range(60):
-            words = int(random.integers(1, 3 * fill + 30))
+            words = int(random.integers(1, int(3 * fill) + 30))
             spent += (words * (ports.clocks_per_input + idle) + ports.clear_clocks) * 2
             if spent > clocks / _ROUNDS / 2:
                 break
@@ -41,7 +41,7 @@ def _play(script: Script, subject: Subject, random: np.random.Generator, words: 
         stop = int(random.integers(words + 1))
         frames = [(int(random.integers(1, frame + 1)), True)] if frame and random.random() < 0.3 else []
         values[frames[0][0] * core.input.lanes if frames else 0 : frame * core.input.lanes * len(frames)] = 0
-        delay = int(random.choice([0, 1, random.integers(subject.ports.settling_clocks)]))
+        delay = int(random.choice([0, 1, int(random.integers(subject.ports.settling_clocks))]))
         script.play(values, gaps=gaps, frames=frames, cut=(stop, delay))
         return
     changes = []

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -107,7 +107,7 @@ class Searches:
     def _ties(self, clocks: float) -> Iterator[Scenario]:
         """For a first stage that is a FIR. Each row of its taps meets each part of the input."""
         core, source = self._core, self._core.input
-        first = next(iter(core.manifest()["stages"]), {})
+        first: dict[str, Any] = next(iter(core.manifest()["stages"]), {})
         if not {"taps", "frac", "output"} <= first.keys() or source.halves > 1 or source.bits > 32:
             return
         drop = source.frac + first["frac"] - first["output"]["frac"]

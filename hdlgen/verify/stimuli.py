@@ -124,7 +124,7 @@ class Stimuli:
         wave = np.cos(2 * np.pi * (hz[numbers] * instants + random.random(count)[numbers] - np.arange(parts) / 4))
         noise, low, high = self.noise(length), self._range.low, self._range.high
         middle = (low + high + 1) // 2
-        hidden = random.integers(bits, size=count)[numbers].astype(self._type)
+        hidden: Integers = random.integers(bits, size=count)[numbers].astype(self._type)
         sorts = [
             noise,
             *((noise - middle >> shift) + middle for shift in (1, 1, 2)),
