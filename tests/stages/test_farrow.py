@@ -8,7 +8,7 @@ from scipy import signal
 from hdlgen.errors import InputError, UnmetError
 from hdlgen.plan.farrow.retimer import RetimerPlan
 from hdlgen.plan.targets import TARGETS
-from hdlgen.stages.farrow import FarrowStage, design_farrow
+from hdlgen.stages.rates.farrow import FarrowStage, design_farrow
 from hdlgen.verify import verify_quickly
 from tests.hardware import assert_verified, build, run_verilog
 from tests.random_specs.farrow import spec as random_spec

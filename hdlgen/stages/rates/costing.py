@@ -19,8 +19,8 @@ from hdlgen.plan.fir.transposed import TransposedPlan
 from hdlgen.plan.timing import BlockPlan
 from hdlgen.stages.base import Design, Place, Setting, Stage
 from hdlgen.stages.common.estimates import likely_setting
-from hdlgen.stages.farrow import FarrowStage
 from hdlgen.stages.fir.stage import FirStage
+from hdlgen.stages.rates.farrow import FarrowStage
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from hdlgen.errors import HdlgenError, InputError, UnmetError
 from hdlgen.spec.rates import MAX_FACTOR, RateKeys
 from hdlgen.spec.units import hertz
 from hdlgen.stages.base import Design, Designed, Place
-from hdlgen.stages.farrow import WIDEST_RATIO, design_farrow
 from hdlgen.stages.fir.single import asked_gain, options_of
 from hdlgen.stages.rates.costing import costed
+from hdlgen.stages.rates.farrow import WIDEST_RATIO, design_farrow
 from hdlgen.stages.rates.planner import plan
 from hdlgen.stages.rates.rules import rules_of
 from hdlgen.stages.rates.wording import split_findings
