@@ -25,3 +25,9 @@ def test_what_no_port_can_hold_is_refused(model, value):
 
 def test_a_whole_number_may_have_any_type(model):
     assert model(np.int16(1)) == model(1.0) == model(True) == model(np.True_) == model(1)
+
+
+def test_minus_one_picks_the_last_set():
+    core = hdlgen.generate(hdlgen.load({"sample_rate": 1000, "stage": [STAGES["tap_set"]]}))
+    last, minus_one = (core.model(SAMPLES, [hdlgen.Change(4, "tap_set", value)]).tolist() for value in (2, -1))
+    assert minus_one == last != core.model(SAMPLES).tolist()

@@ -36,7 +36,9 @@ class TapControls:
                 flat = self._checked(change.value)
                 switches.append((change.at, TapSet(flat[: self._fir.length], flat[self._fir.length :])))
             elif change.control == SET_PORT and len(sets) > 1:
-                number = change.level(f"Give a set's number, from 0 to {len(sets) - 1}.")
+                # −1 is all ones on the port, which picks the last set.
+                last = np.array_equal(change.value, -1)
+                number = len(sets) if last else change.level(f"Give a set's number, from 0 to {len(sets) - 1}.")
                 switches.append((change.at, sets[min(number, len(sets) - 1)]))
         return switches
 
