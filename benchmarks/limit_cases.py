@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from hdlgen import limits
 
@@ -48,13 +49,13 @@ class Limit:
     step: int = 1
 
 
-def _key(title: str, most: int, stage: str, top: str = "", step: int = 1, **rates: str) -> Limit:
+def _key(title: str, most: int, stage: str, top: str = "", step: int = 1, **rates: Any) -> Limit:
     return Limit(title, most, lambda n: spec(stage.replace("N", str(n)), top.replace("N", str(n)), **rates), step)
 
 
 _SHORT = "fir; taps = [3, -9, 27, 5]"
-FAST = {"rate": "48 MHz", "clock": "48 MHz"}
-_SLOW = {"rate": "500 Hz"}
+FAST: dict[str, Any] = {"rate": "48 MHz", "clock": "48 MHz"}
+_SLOW: dict[str, Any] = {"rate": "500 Hz"}
 
 LIMITS = {
     "taps": Limit("Taps given, folded", limits.MAX_TAPS, lambda n: spec(f"fir; taps = {taps(n)}", **_SLOW)),
