@@ -44,7 +44,7 @@ class Sweep:
 
 def make_sweep(core: "Core", stimuli: Stimuli) -> Sweep | str:
     """Or the reason why there can be none."""
-    source, span = core.input.decoded_range, core.cascade.span
+    source = core.input.decoded_range
     survey = (np.arange(_SURVEYED) + 0.5) / _SURVEYED * core.sample_rate * min(core.up / core.down, 1) / 2
     survey = np.concatenate([-survey[::-1], survey]) if core.input.complex else survey
     strength = np.abs(core.response(survey))
@@ -63,11 +63,22 @@ def make_sweep(core: "Core", stimuli: Stimuli) -> Sweep | str:
         if not clips_inside(core, encode(values, core.input)):
             break
         height /= 2
-    multiples = np.setdiff1d(np.arange(-(span // 2), span - span // 2), [0]) * core.sample_rate
-    images = np.abs(core.response(np.add.outer(multiples, hz))).sum(axis=0).max(initial=0)
+    images = max(_images(core, tone) for tone in (hz if core.input.complex else [*hz, *-hz]))
     rounding = (2 + 2 * steps * strength.max() + inner_steps(core)) / (height * steps)
     leakage = _UNSEEN_IMAGES * images + rounding + 1e-9
     return Sweep(encode(values, core.input), hz, core.response(hz), hold, height * steps, float(leakage))
+
+
+def _images(core: "Core", tone: float) -> float:
+    """The amplitudes of all that a tone becomes but itself. Each stage makes images of its own input's rate."""
+    hz, sizes, rate = np.array([tone]), np.ones(1), core.sample_rate
+    for design in core.cascade.designs:
+        count = design.horizon or design.up
+        folded = (hz + rate / 2) % rate - rate / 2
+        hz = np.add.outer(folded, (np.arange(count) - count // 2) * rate).ravel()
+        sizes = np.repeat(sizes, count) * np.abs(design.response(hz))
+        rate *= float(design.ratio)
+    return max(float(sizes.sum() - np.abs(core.response([tone])[0])), 0.0)
 
 
 def measure_sweep(core: "Core", sweep: Sweep, output: Samples) -> tuple[Measurement, Finding]:

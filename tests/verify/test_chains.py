@@ -73,3 +73,11 @@ def test_a_pinned_format_between_stages_raises_no_false_alarm_about_the_response
     found = verify_quickly(build({"sample_rate": 10_000, "input": {"bits": 14}, "stage": [first, last]}))
     assert found.ok, found.findings
     assert found.response
+
+
+def test_images_of_a_lower_rate_inside_the_core_raise_no_false_alarm():
+    lowered = {"kind": "decimate", "factor": 3, "taps": [5, 9, 5]}
+    stages = [lowered, farrow(32_003, 10_000) | {"passband": 1500}]
+    found = verify_quickly(build({"sample_rate": 30_000, "input": {"bits": 14}, "stage": stages}))
+    assert found.ok, found.findings
+    assert found.response
