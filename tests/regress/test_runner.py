@@ -22,7 +22,7 @@ def test_a_fault_in_the_verilog_is_caught_shrunk_and_repeated(tmp_path, capsys):
     spec = tmp_path / "a spec.toml"
     spec.write_text(tomli_w.dumps(SMALL | {"stage": [{"kind": "sample_hold", "period": 1}, *SMALL["stage"]]}))
     options = ["-o", str(tmp_path / "out"), "--shrink"]
-    assert main([str(spec), *options, "2"], faulty.wrong_above_tap_99) == 1
+    assert main([str(spec), *options, "1"], faulty.wrong_above_tap_99) == 1
     said = capsys.readouterr().out
     assert "against the model" in said
     command = shlex.split(said.partition("Repeat it:")[2].splitlines()[0])

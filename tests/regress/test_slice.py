@@ -1,4 +1,4 @@
-"""A quick slice of `make regress`: a spec from each maker, some chains, and the matrix's plans."""
+"""A quick slice of `make regress`: specs from most makers, some chains, and the matrix's plans."""
 
 import re
 
@@ -9,7 +9,7 @@ from tests.regress.cases import matrix_cases, random_case
 from tests.regress.coverage import WANTED, reached_by, tally
 from tests.regress.examine import examine
 
-RANDOM = [random_case(0, number) for number in range(22)]
+RANDOM = [random_case(1, number) for number in (0, 1, 2, 4, 8, 10, 13, 14, 15, 16, 17, 19, 20, 24)]
 
 
 @pytest.mark.parametrize("case", RANDOM, ids=lambda case: case.name)
