@@ -79,7 +79,7 @@ class Reference:
 
     name, up, down, gain, memory, linear, masks = "reference", 1, 1, 1.0, 2, True, ()
     cascade = SimpleNamespace(periodic=True, up=1)
-    spec = SimpleNamespace(output=SimpleNamespace(bits="full", rounding="half_even"))
+    spec = SimpleNamespace(output=SimpleNamespace(bits="full", rounding="half_even"), stages=())
     controls = (
         Control("scale", 3, 5, (1, 7), live=True),
         Control("tap", 8, 3, (6, 2), live=True, words=lambda value: [0, 7, value, 0]),
