@@ -17,7 +17,8 @@ def headroom(narrowing: Narrowing) -> tuple[Finding, ...]:
     if rounded.signed and not room.signed:
         return (Finding("headroom", f"the output is unsigned, and a negative result {action}"),)
     excess = decibels(max(rounded.peak / room.peak, rounded.high / max(room.high, 1)))
-    return (Finding("headroom", f"the worst-case input goes {float(f'{excess:.2g}'):g} dB past full scale, and {action}"),)
+    shown = f"{excess:.2g}" if excess < 10 else f"{excess:.0f}"
+    return (Finding("headroom", f"the worst-case input goes {shown} dB past full scale, and {action}"),)
 
 
 def delay_finding(delays: Reals) -> Finding:
