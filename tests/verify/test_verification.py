@@ -32,8 +32,8 @@ def test_verify_reads_the_folder_and_not_the_core(tmp_path):
 
 
 def test_a_cocotb_test_that_never_ran_is_a_failure(tmp_path, monkeypatch):
-    environment = run._cocotb_environment()
-    monkeypatch.setattr(run, "_cocotb_environment", lambda: environment | {"COCOTB_TEST_FILTER": "nothing"})
+    usual = run._cocotb_environment
+    monkeypatch.setattr(run, "_cocotb_environment", lambda work: usual(work) | {"COCOTB_TEST_FILTER": "nothing"})
     assert "never ran" in failures(verify(Reference(), write(Reference(), tmp_path)))
 
 
