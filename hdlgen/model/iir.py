@@ -14,7 +14,7 @@ from hdlgen.fixed.iir.network import Network, Node
 from hdlgen.fixed.samples import Integers, integer_type
 
 # Below this many products, Python is done before numba has loaded.
-_WORTH_COMPILING = 400_000
+_WORTH_COMPILING = 2_000_000
 _WORD_BITS = 63
 _NARROWEST_PIECE = 4
 # Each node's present value, and two past ones.
