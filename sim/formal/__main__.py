@@ -17,9 +17,12 @@ def _children_seconds() -> float:
     return times.children_user + times.children_system
 
 
-def _cell(case: Case, proof: str, work: Path, seconds: int) -> tuple[bool, str]:
+def _cell(case: Case, proof: str, options: argparse.Namespace) -> tuple[bool, str]:
+    if proof in case.unproved and not options.only:
+        return True, "not proved"
+    work = options.folder / case.name / proof
     task, started = case.tasks[proof], _children_seconds()
-    outcome = prove(case.core, task, work, seconds=seconds)
+    outcome = prove(case.core, task, work, seconds=options.seconds)
     spent = f"{_children_seconds() - started:.0f} s"
     if outcome.status != "PASS":
         broken = f" {outcome.broken} on clock {outcome.clock}" * bool(outcome.broken)
@@ -33,7 +36,7 @@ def main() -> int:
     cases = read_cases()
     parser = argparse.ArgumentParser(prog="python -m sim.formal", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="CORE", help="by default, all")
-    parser.add_argument("--only", choices=["rules", "twin"])
+    parser.add_argument("--only", choices=["rules", "twin"], help="this proof alone, even where it is marked unproved")
     parser.add_argument("--seconds", type=int, default=600, help="of CPU time for each proof, after which it fails")
     parser.add_argument("-o", dest="folder", type=Path, default=Path("build/prove"))
     options = parser.parse_args()
@@ -43,10 +46,10 @@ def main() -> int:
     print(f"| core | most idle clocks | {' | '.join(proofs)} |\n|---|---|{'---|' * len(proofs)}")
     failures = 0
     for name in options.names or cases:
-        cells = [_cell(cases[name], proof, options.folder / name / proof, options.seconds) for proof in proofs]
+        cells = [_cell(cases[name], proof, options) for proof in proofs]
         failures += sum(not passed for passed, _ in cells)
         print(f"| `{name}` | {patience(cases[name].core)} | {' | '.join(text for _, text in cells)} |", flush=True)
-    print(f"\n{failures} FAILED" if failures else "\nAll proved.")
+    print(f"\n{failures} FAILED" if failures else "\nNone failed.")
     return int(failures > 0)
 
 

@@ -1,6 +1,7 @@
 """The small cores in cores.toml."""
 
 import tomllib
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -30,6 +31,7 @@ class Case:
     spec: dict[str, Any] = field(default_factory=dict)
     words: int = 0
     window: int = 3
+    unproved: Sequence[str] = ()
 
     @cached_property
     def core(self) -> hdlgen.Core:
