@@ -61,7 +61,7 @@ LIMITS = {
     "taps": Limit("Taps given, folded", limits.MAX_TAPS, lambda n: spec(f"fir; taps = {taps(n)}", **_SLOW)),
     "window": _key("Taps from a window", limits.MAX_DESIGNED_TAPS, "fir; length = N; cutoff = 100", **_SLOW),
     "designed": _key("Taps designed", limits.MAX_DESIGNED_TAPS, f"fir; length = N; {mask(100, 100.1)}", **_SLOW),
-    # A few of these taps are powers of two, which take no product.
+    # A tap that is a power of two takes no product, so the step leaves room for some.
     "products": Limit(
         "Products on each clock", limits.MAX_PARALLEL_PRODUCTS, lambda n: spec(f"fir; taps = {taps(n)}", **FAST), 8
     ),
