@@ -206,9 +206,9 @@ class DirectPlan(EnginePlan):
 
 def plan_direct(network: Network, schedule: Schedule, target: Target, *, hard: bool) -> DirectPlan:
     def units(scaled: bool) -> tuple[Unit, ...]:
-        return tuple(
-            plan_unit(lane, network, schedule.slots, target, hard=hard, scaled=scaled) for lane in schedule.lanes
-        )
+        every = (plan_unit(lane, network, schedule.slots, target, hard=hard, scaled=scaled) for lane in schedule.lanes)
+        # A lane may have been dealt nothing but the zero taps that keep their turn.
+        return tuple(unit for unit in every if not all(unit.idle.values))
 
     cascaded = hard and target.family == "xc7" and _fit_slices(units(False), network, target)
     chosen = units(not cascaded)
