@@ -1,4 +1,4 @@
-"""Faults that showed only where kinds were mixed."""
+"""Faults that the regression found, most of them only where kinds were mixed."""
 
 import numpy as np
 import pytest
@@ -81,3 +81,24 @@ def test_images_of_a_lower_rate_inside_the_core_raise_no_false_alarm():
     found = verify_quickly(build({"sample_rate": 30_000, "input": {"bits": 14}, "stage": stages}))
     assert found.ok, found.findings
     assert found.response
+
+
+def test_a_lane_of_nothing_but_zero_taps_adds_nothing():
+    stage = {"kind": "hilbert", "method": "equiripple", "length": 3}
+    top = {"sample_rate": 1000, "target": "gowin", "channels": 4, "backpressure": False, "input": {"bits": 2}}
+    assert_verified(top | {"output": {"bits": 3, "rounding": "floor", "overflow": "wrap"}, "stage": [stage]})
+
+
+def test_a_recursive_state_that_is_written_after_the_output_has_left():
+    raised = {"kind": "interpolate", "factor": 3, "passband": 981_844.48, "stopband": 3_192_556.8}
+    raised |= {"attenuation_db": 30, "effort": 0.25, "stages": 2}
+    rows = [
+        [-1.0, 0.0, -1.0, 1.0, 0.0, 0.8453699775366417],
+        [0.0, 1.0, 0.3, 1.0, 0.0, 0.0],
+        [-0.4441657302658313, 1.3346815560241772, -0.5775999412582754, 1.0, 0.0, 0.6478301448582686],
+    ]
+    top = {"sample_rate": 6_144_000, "clock": 248_832_000, "target": "up5k", "channels": 3}
+    top |= {"input": {"bits": 12, "frac": 10}, "output": {"frac": 7, "rounding": "half_up", "overflow": "wrap"}}
+    core = assert_verified(top | {"stage": [raised, {"kind": "iir", "sos": rows, "gain": "any"}]})
+    (wiring,) = (block.wiring for block in core.chain.blocks if hasattr(block, "wiring"))
+    assert max(line.source.phase for line in wiring.circuit.lines) > wiring.latency

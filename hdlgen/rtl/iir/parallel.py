@@ -18,14 +18,19 @@ class Parallel(Block[ParallelPlan]):
         m, plan, wiring = Module(), self.plan, self.plan.wiring
         wake_after(m, self.awake, plan.timing.clear_clocks)
         valid = [self.i.valid & self.i.ready]
-        for phase in range(wiring.latency):
+        # A state may be written after the output has left.
+        for phase in range(max([wiring.latency, *(line.source.phase for line in wiring.circuit.lines)])):
             valid.append(delayed_flag(m, valid[-1], 1, f"valid_{phase}"))
         results = []
         for copy, sample in enumerate(numbers(self.i.payload, shape_of(wiring.network.ranges[0]))):
             m.submodules[f"filter_{copy}"] = own = Module()
             results += self._circuit(own, sample, valid)
         free = Burst(m, plan.gap, valid[0]).free
-        m.d.comb += [self.i.ready.eq(free & self.o.ready), self.o.payload.eq(Cat(results)), self.o.valid.eq(valid[-1])]
+        m.d.comb += [
+            self.i.ready.eq(free & self.o.ready),
+            self.o.payload.eq(Cat(results)),
+            self.o.valid.eq(valid[wiring.latency]),
+        ]
         return m
 
     def _circuit(self, m: Module, sample: Value, valid: list[Value]) -> list[Value]:
