@@ -4,7 +4,7 @@ from scipy import signal
 
 from hdlgen.design.mask import Mask
 from hdlgen.errors import InputError, UnmetError
-from hdlgen.fixed.quantise import quantise_given
+from hdlgen.fixed.quantise_given import quantise_given
 from tests.masks import meets
 
 

@@ -35,7 +35,7 @@ class Filter:
     def __post_init__(self):
         rounding = "toward_zero" if self.rounding is np.trunc else "floor"
         self.cascade = SimpleNamespace(periodic=True, up=self.up)
-        self.spec = SimpleNamespace(output=SimpleNamespace(bits=self.output.bits, rounding=rounding))
+        self.spec = SimpleNamespace(output=SimpleNamespace(bits=self.output.bits, rounding=rounding), stages=())
         self.memory, self.input_block = len(self.taps) // self.up + 1, self.channels
 
     def manifest(self):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hdlgen.fixed.adders.graph import Adder, adder_for, csd_digits, csd_weight, least_depth, node_width, odd_part
+from hdlgen.fixed.adders.graph import Adder, adder_for, csd_digits, csd_weight, least_depth, odd_part
 from hdlgen.fixed.adders.sums import csd_weights, integers, sums, ways
 
 
@@ -24,9 +24,8 @@ def test_signed_digits_are_canonical():
         assert len(digits) == csd_weight(n) == csd_weights(integers([abs(n)]))[0]
 
 
-def test_depth_and_width():
+def test_depth():
     assert [least_depth(values) for values in ([], [0, 8], [7], [11], [85, 3], [341])] == [0, 0, 1, 2, 2, 3]
-    assert [node_width(value, 8) for value in (1, 3, 7, 9)] == [8, 10, 11, 12]
 
 
 def test_adder_for_prefers_bits_that_pass_through():
