@@ -17,6 +17,7 @@ from hdlgen.plan.plumbing import PacerPlan, QueuePlan
 from hdlgen.plan.targets import Target
 from hdlgen.plan.timing import BlockPlan, Clocks, Timing, check_period, clocks_per_input
 
+_PIECE = 1 << 20
 # A block that can hold back its own output starts a segment, sooner than have this many words queued for it.
 _MOST_UNDER_WAY = 16
 _LONGEST_QUEUE_LATENCY = 3
@@ -126,13 +127,17 @@ def _under_way(blocks: Sequence[BlockPlan], offered: Clocks, heeds_permit: bool)
         causes, clocks = block.timing.outputs(clocks)
         roots = roots[causes]
     most = []
-    for moments in (takes, head_clocks - 1, head_clocks, head_clocks + 1):
+    for moments in _in_pieces(takes, head_clocks - 1, head_clocks, head_clocks + 1):
         released = np.searchsorted(started, moments, side="right")
         if heeds_permit and head.overrun is not None:
             released = np.minimum(released, np.searchsorted(head_clocks, moments, side="right") + head.overrun)
-        if len(moments):
-            most.append(int((np.searchsorted(roots, released) - np.searchsorted(clocks, moments - 1)).max()))
+        most.append(int((np.searchsorted(roots, released) - np.searchsorted(clocks, moments - 1)).max()))
     return max(most)
+
+
+def _in_pieces(*runs: Clocks) -> Iterator[Clocks]:
+    """The longest periods would otherwise take gigabytes."""
+    return (run[start : start + _PIECE] for run in runs for start in range(0, len(run), _PIECE))
 
 
 def _with_queues(runs: list[list[BlockPlan]], interval: Fraction, target: Target, backpressure: bool) -> ChainPlan:
@@ -141,8 +146,10 @@ def _with_queues(runs: list[list[BlockPlan]], interval: Fraction, target: Target
     # When the first segment sets the pace, no permit falls while the sink keeps up.
     paced = clocks_per_input(runs[0]) == fastest
     spacings = (fastest, max(interval, fastest))  # a stand-in period may be a little slower than the input
-    offers = [np.ceil(np.arange(count) * float(spacing)).astype(np.int64) for spacing in spacings]
-    offers += [np.zeros(count, np.int64)] * paced
+    offers: list[Clocks] = []
+    if len(runs) > 1:  # only a queue between segments depends on the input's pace
+        offers = [np.ceil(np.arange(count) * float(spacing)).astype(np.int64) for spacing in spacings]
+        offers += [np.zeros(count, np.int64)] * paced
     segments = []
     for run, following in zip(runs, [*runs[1:], None], strict=True):
         if following is None and not backpressure:
