@@ -75,9 +75,9 @@ class BoardFlow(Flow):
 
     def route(self, seed: int) -> Route:
         _log.info("Placing and routing %s: seed %d", self._design.top, seed)
-        flags = ["--seed", str(seed), "--freq", f"{self._design.clocking.hz / 1e6:.6f}", "--timing-allow-fail"]
+        flags = ["--freq", f"{self._design.clocking.hz / 1e6:.6f}", "--timing-allow-fail"]
         files = self._arguments(f"{self._files.constrained} {self._files.routed}")
-        report = self.runner.nextpnr("board", f"seed_{seed}", [*flags, *files], self.cells)
+        report = self.runner.route("board", seed, [*flags, *files], self.cells)
         if not report["fmax"]:
             raise ToolError("nextpnr timed no path", remedy=f"Report it, with the logs in {self.work}.")
         mhz = min(clock["achieved"] for clock in report["fmax"].values())

@@ -90,8 +90,8 @@ class Flow:
             self.runner.yosys("timed", ["read_verilog timing_harness.v", synth])
             self._harnessed = True
         _log.info("Placing and routing %s: seed %d", self.top, seed)
-        flags = ["--seed", str(seed), "--freq", _GOAL_MHZ, "--timing-allow-fail"]
-        report = self.runner.nextpnr("timed", f"seed_{seed}", flags, self.cells)
+        flags = ["--freq", _GOAL_MHZ, "--timing-allow-fail"]
+        report = self.runner.route("timed", seed, flags, self.cells)
         if not report["fmax"]:
             raise ToolError(f"nextpnr timed no path in {self.top}", remedy="Measure its area alone, with 0 seeds.")
         return Route(seed, round(min(clock["achieved"] for clock in report["fmax"].values()), 1), slowest_path(report))

@@ -1,6 +1,7 @@
 """Single runs of Yosys and nextpnr in one work folder, and what their reports say."""
 
 import json
+import logging
 import math
 import re
 import shutil
@@ -12,8 +13,12 @@ from typing import Any
 from hdlgen.errors import InputError, ToolError
 from hdlgen.plan.cost import Cost
 from hdlgen.synth.devices import Device
+from hdlgen.synth.livelock import LivelockError, RouterWatch
 from hdlgen.synth.tools import YOSYS
 
+_log = logging.getLogger(__name__)
+
+_SEED_STEPS = (0, 1000, 2000, 3000)
 # Some ten times what a busy two-core machine takes.
 _ROUTER_SECONDS = 900
 _ROUTER_SECONDS_PER_CELL = 0.5
@@ -68,13 +73,23 @@ class Runner:
         # That warning is the only sign that `synth_ice40 -dsp` has deleted a multiplier, or ABC9 an inverter.
         YOSYS.run(["-q", "-e", "Driver-driver", "-l", f"{name}.log", "-s", f"{name}.ys"], self.work)
 
+    def route(self, design: str, seed: int, flags: list[str], cells: Mapping[str, int]) -> dict[str, Any]:
+        """A seed with which the router goes round in circles gives way to a spare one."""
+        *earlier, last = (["--seed", str(seed + step), *flags] for step in _SEED_STEPS)
+        for seeded in earlier:
+            try:
+                return self.nextpnr(design, f"seed_{seed}", seeded, cells)
+            except LivelockError:
+                _log.info("The router makes no headway: trying another seed")
+        return self.nextpnr(design, f"seed_{seed}", last, cells)
+
     def nextpnr(self, design: str, name: str, flags: list[str], cells: Mapping[str, int]) -> dict[str, Any]:
         """The design's `cells` set how long it may take."""
         assert self.device.router
         files = ["--json", f"{design}.json", "--report", f"{name}.json", "--log", f"{name}.log"]
         seconds = _ROUTER_SECONDS + _ROUTER_SECONDS_PER_CELL * sum(cells.values())
         try:
-            self.device.router.run([*self.device.router_flags, "-q", *files, *flags], self.work, seconds)
+            self.device.router.run([*self.device.router_flags, *files, *flags], self.work, seconds, RouterWatch())
         except ToolError as error:
             if _NO_ROOM.search(error.problem):
                 raise NoRoomError(error.problem, remedy=error.remedy) from error

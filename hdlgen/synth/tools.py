@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from importlib import metadata
@@ -18,6 +18,8 @@ from time import monotonic
 from hdlgen.errors import ToolError
 from hdlgen.findings import Finding
 from hdlgen.system import lack_of_room, locked, tethered
+
+Watch = Callable[[str], None]
 
 _log = logging.getLogger(__name__)
 _LAUNCH = (
@@ -59,12 +61,17 @@ class Tool:
             f"{command[0]} (from {self.variable})" if len(command) == 1 else f"{self.package} {self._package_version()}"
         )
 
-    def run(self, arguments: Sequence[str], work: Path, most_seconds: float = _MOST_SECONDS) -> None:
-        """Run in `work`, where every path must be relative: the PyPI builds cannot see all absolute ones."""
+    def run(
+        self, arguments: Sequence[str], work: Path, most_seconds: float = _MOST_SECONDS, watch: Watch | None = None
+    ) -> None:
+        """Run in `work`, where every path must be relative: the PyPI builds cannot see all absolute ones.
+
+        `watch` takes the lines that start with "Info:", and stops the tool by raising.
+        """
         if self.package.startswith("yowasp-") and sys.executable == self.command()[0]:
             self._compile_once(work)
         started = monotonic()
-        status, last_lines = self._execute(arguments, work, most_seconds)
+        status, last_lines = self._execute(arguments, work, most_seconds, watch)
         if status and monotonic() - started >= most_seconds:
             remedy = f"Try a larger target or a smaller core. Its files and log are in {work}."
             raise ToolError(f"{self.name} had not finished after {most_seconds / 60:.3g} minutes", remedy=remedy)
@@ -98,18 +105,21 @@ class Tool:
             with suppress(OSError):
                 done.touch()
 
-    def _execute(self, arguments: Sequence[str], work: Path, most_seconds: float) -> tuple[int, list[str]]:
+    def _execute(
+        self, arguments: Sequence[str], work: Path, most_seconds: float, watch: Watch | None = None
+    ) -> tuple[int, list[str]]:
         """The exit status, and the last lines printed."""
         last_lines: deque[str] = deque(maxlen=_LINES_KEPT)
         with ExitStack() as stack:
             process = self._start(arguments, work, stack)
-            # nextpnr's router can rip up the same few wires for ever.
             watchdog = Timer(most_seconds, process.kill)
             stack.callback(watchdog.cancel)
             watchdog.start()
             for line in process.stdout or ():
                 if line.startswith("Preparing to run"):
                     _log.info("%s is compiling itself, which takes a minute or two on first use", self.name)
+                elif watch and line.startswith("Info:"):
+                    watch(line)
                 elif line.strip():
                     last_lines.append(line.strip())
             return process.wait(), list(last_lines)
