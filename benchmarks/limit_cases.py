@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hdlgen import limits
+from hdlgen.design.refusals import DEEPEST_DB
 
 Files = dict[str, str]
 
@@ -77,7 +78,7 @@ LIMITS = {
     "spec_bytes": Limit("A spec file, bytes", limits.MAX_SPEC_BYTES, lambda n: _padded(spec(_SHORT), "limit.toml", n)),
     "tap_bytes": Limit("A tap file, bytes", limits.MAX_COEFFICIENT_FILE_BYTES, _tap_file),
     "bands": Limit("Bands in a mask", 256, lambda n: spec(f"fir; bands = [{_comb(n)}]")),
-    "attenuation": _key("Attenuation, dB", 300, f"fir; {mask().replace('70', 'N')}"),
+    "attenuation": _key("Attenuation, dB", DEEPEST_DB, f"fir; {mask().replace('70', 'N')}"),
     "nyquist": _key(
         "`nyquist`", limits.MAX_DESIGNED_TAPS, "fir; nyquist = N; length = 16383; cutoff = 0.0152587890625", **_SLOW
     ),
