@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import sys
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -11,11 +10,6 @@ from hdlgen.errors import InputError, ToolError
 from hdlgen.findings import Finding
 from hdlgen.spec.boards import Board
 from hdlgen.synth.tools import Tool
-
-_LAUNCH = (
-    "import sys, importlib.metadata as m; sys.argv.pop(0); package = m.distribution(sys.argv.pop(0)); "
-    "sys.exit(package.entry_points[sys.argv[0]].load()())"
-)
 
 
 @dataclass(frozen=True)
@@ -29,9 +23,9 @@ class Packer(Tool):
     def package(self) -> str:
         return self.home
 
-    def command(self) -> list[str]:
-        found = super().command()
-        return found if os.environ.get(self.variable) else [sys.executable, "-P", "-c", _LAUNCH, self.home, self.script]
+    @property
+    def entry_point(self) -> str:
+        return self.script
 
 
 class _Loader(Tool):

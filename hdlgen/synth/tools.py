@@ -23,8 +23,8 @@ Watch = Callable[[str], None]
 
 _log = logging.getLogger(__name__)
 _LAUNCH = (
-    "import sys, importlib.metadata as m; sys.argv.pop(0); "
-    "sys.exit(m.distribution(sys.argv[0]).entry_points[sys.argv[0]].load()())"
+    "import sys, importlib.metadata as m; sys.argv.pop(0); package = m.distribution(sys.argv.pop(0)); "
+    "sys.exit(package.entry_points[sys.argv[0]].load()())"
 )
 _LINES_KEPT = 12
 _MOST_SECONDS = 4 * 3600
@@ -42,6 +42,10 @@ class Tool:
     def package(self) -> str:
         return f"yowasp-{self.name}"
 
+    @property
+    def entry_point(self) -> str:
+        return self.package
+
     def command(self) -> list[str]:
         if chosen := os.environ.get(self.variable):
             if not (path := shutil.which(chosen)):
@@ -52,7 +56,7 @@ class Tool:
             remedy = f"Run `pip install '{self._requirement()}'`, or set {self.variable} to your own."
             raise ToolError(f"{self.name} is not installed", remedy=remedy)
         # Through this interpreter, so that its environment need not be on PATH; -P keeps the work folder off sys.path.
-        return [sys.executable, "-P", "-c", _LAUNCH, self.package]
+        return [sys.executable, "-P", "-c", _LAUNCH, self.package, self.entry_point]
 
     def describe(self) -> str:
         """Where it comes from. It is not run for this, since a first run takes minutes."""
